@@ -1,0 +1,2 @@
+SECRET_KEY = "replaced by the site's settings"
+INSTALLED_APPS: list[str] = []

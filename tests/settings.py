@@ -1,0 +1,1 @@
+from edgeworth.settings import *  # noqa: F403
