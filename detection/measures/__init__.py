@@ -1,0 +1,1 @@
+"""The paper's statistics. Inside this package a block of windows is (days, windows)."""
