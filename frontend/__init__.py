@@ -1,0 +1,1 @@
+"""Pages, templates, figures, styles and scripts."""

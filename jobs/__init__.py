@@ -1,0 +1,1 @@
+"""All that Celery runs, and what it stores."""

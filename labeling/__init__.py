@@ -1,0 +1,1 @@
+"""Studies, members, windows, gold, the gate, the queue, labels and agreement."""

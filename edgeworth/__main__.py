@@ -1,0 +1,3 @@
+from edgeworth.cli import main
+
+main()
