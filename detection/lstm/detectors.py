@@ -1,0 +1,107 @@
+"""The two networks as scikit-learn classifiers."""
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
+
+from detection.base import Detector, State
+from detection.blocks import for_each_block
+from detection.errors import DetectionError
+from detection.lstm.channels import ChangeChannel, EnsembleChannels, stored
+from detection.lstm.network import Singles, Weights, logits, shapes
+from detection.lstm.recipes import RECIPES, Recipe
+from detection.series import Flags, Floats, Series, as_series, as_targets
+
+Progress = Callable[[int, int], object]
+BLOCK = 500  # windows scored at once
+
+
+class LSTMDetector(Detector):
+    """Method 8: LSTM layers of 16, 8 and 4 units read the daily changes. The score is a logit.
+
+    `recipe` is "fast" or "paper". `epochs`, if given, replaces the recipe's number.
+    """
+
+    _channel_kind = ChangeChannel
+
+    def __init__(
+        self,
+        *,
+        recipe: str = "fast",
+        epochs: int | None = None,
+        changes: str = "margin",
+        random_state: int | None = 0,
+    ) -> None:
+        super().__init__(changes=changes, random_state=random_state)
+        self.recipe = recipe
+        self.epochs = epochs
+
+    def fit(self, X: ArrayLike, y: ArrayLike, progress: Progress | None = None) -> Self:
+        """`progress` hears (epochs done, epochs in all). If it raises, nothing is changed."""
+        series = as_series(X, self.changes)
+        self._fit(series, as_targets(y, len(series)), progress)
+        return self._mark_fitted(series.days)
+
+    def inputs(self, X: ArrayLike) -> Singles:
+        """The scaled channels that the network reads: (windows, days, channels)."""
+        check_is_fitted(self)
+        return self.channels_.read(as_series(X, self.changes))
+
+    def to_keras(self) -> Any:
+        """The fitted network as a new Keras model, which takes `inputs(X)`."""
+        check_is_fitted(self)
+        from detection.lstm.keras_model import build
+
+        dropout = self._recipe().dropout
+        model = build(self.days_, self.channels_.count, dropout, np.random.default_rng(0))
+        model.set_weights(self.weights_)
+        return model
+
+    def _recipe(self) -> Recipe:
+        if self.recipe not in tuple(RECIPES):
+            raise DetectionError(f"recipe must be 'fast' or 'paper', not {self.recipe!r}.")
+        if self.epochs is None:
+            return RECIPES[self.recipe]
+        if not isinstance(self.epochs, Integral) or self.epochs < 1:
+            raise DetectionError(f"epochs must be a whole number from 1 up, not {self.epochs!r}.")
+        return replace(RECIPES[self.recipe], epochs=int(self.epochs), fewest_steps=1)
+
+    def _fit(self, series: Series, cycling: Flags, progress: Progress | None = None) -> None:
+        recipe, rng = self._recipe(), np.random.default_rng(self.random_state)
+        from detection.lstm.training import train
+
+        channels = self._channel_kind.learn(series, cycling)
+        weights = train(channels.read(series), cycling, recipe, rng, progress or (lambda *_: None))
+        self.channels_ = channels
+        self.weights_: Weights = weights
+
+    def _score(self, series: Series) -> Floats:
+        scores = np.empty(len(series))
+
+        def fill(rows: slice) -> None:
+            scores[rows] = logits(self.weights_, self.channels_.read(series[rows]))
+
+        for_each_block(len(series), BLOCK, fill)
+        return scores
+
+    def _state(self) -> State:
+        scaling = {name: np.array(value) for name, value in asdict(self.channels_).items()}
+        return scaling | dict(zip(shapes(self.channels_.count), self.weights_, strict=True))
+
+    def _restore(self, state: State) -> None:
+        self.channels_ = self._channel_kind.restore(state)
+        self.weights_ = [
+            stored(state, name, shape).astype(np.float32)
+            for name, shape in shapes(self.channels_.count).items()
+        ]
+
+
+class ELSTMDetector(LSTMDetector):
+    """Method 10: the same network reads a periodogram and the other methods' statistics too."""
+
+    _channel_kind = EnsembleChannels

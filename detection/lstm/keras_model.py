@@ -1,0 +1,87 @@
+"""The network as Keras layers, and its output computed in TensorFlow by the staggered route."""
+
+import os
+
+import numpy as np
+from numpy.random import Generator
+
+from detection.lstm.network import GATES, LAG, LAYER, UNITS, WIDTH, stagger
+
+# TensorFlow reads these on import. oneDNN announces itself at any log level, and XLA is used here.
+os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")
+os.environ.setdefault("KERAS_BACKEND", "tensorflow")
+
+import keras
+import tensorflow as tf
+
+__all__ = ["build", "keras", "staggered_logits", "tf"]
+
+
+def build(days: int, channels: int, dropout: float, rng: Generator) -> keras.Model:
+    """The network, with Keras's usual first weights drawn from `rng`."""
+
+    def seed() -> int:
+        return int(rng.integers(2**31 - 1))
+
+    layers = [keras.Input((days, channels))]
+    for layer, units in enumerate(UNITS, 1):
+        lstm = keras.layers.LSTM(
+            units,
+            return_sequences=layer < len(UNITS),
+            kernel_initializer=keras.initializers.GlorotUniform(seed()),
+            recurrent_initializer=keras.initializers.Orthogonal(seed=seed()),
+        )
+        layers += [lstm, keras.layers.Dropout(dropout, seed=seed())]
+    output = keras.layers.Dense(1, kernel_initializer=keras.initializers.GlorotUniform(seed()))
+    return keras.Sequential([*layers, output])
+
+
+def staggered_logits(
+    model: keras.Model, inputs: tf.Tensor, kept: tf.Tensor | None = None
+) -> tuple[tf.Tensor, tf.Tensor]:
+    """`model(inputs)`, and a mean of the outputs of all days in which later ones count more.
+
+    `kept` is dropout's factor on what each unit hands up at each step: (steps, units, windows).
+    """
+    windows, days, _ = inputs.shape
+    steps = days + LAG
+    matrix = _staggered_matrix(model)
+    upward = matrix[:, :WIDTH] * (np.tile(LAYER, len(GATES))[:, None] > LAYER)
+    by_day = tf.pad(tf.transpose(inputs, (1, 2, 0)), [(0, LAG), (0, 0), (0, 0)])
+    by_day = tf.concat([by_day, tf.ones((steps, 1, windows))], axis=1)
+    top = slice(-UNITS[-1], None)
+
+    def advance(step: tf.Tensor, state: tf.Tensor, cell: tf.Tensor, total: tf.Tensor) -> tuple:
+        gates = matrix @ tf.concat([state, tf.gather(by_day, step)], axis=0)
+        if kept is not None:  # a layer's own recurrence sees no dropout
+            gates += upward @ (state * (tf.gather(kept, step) - 1))
+        admit, keep, candidate, emit = tf.split(gates, len(GATES))
+        cell = tf.sigmoid(keep) * cell + tf.sigmoid(admit) * tf.tanh(candidate)
+        cell *= tf.cast(step >= LAYER[:, None], tf.float32)
+        state = tf.sigmoid(emit) * tf.tanh(cell)
+        return step + 1, state, cell, total + tf.cast(step, tf.float32) * state[top]
+
+    empty = tf.zeros((WIDTH, windows))
+    _, state, _, total = tf.while_loop(
+        lambda step, *_: step < steps,
+        advance,
+        (0, empty, empty, empty[top]),
+        maximum_iterations=steps,
+    )
+    if kept is not None:
+        state *= kept[0]  # the first step hands nothing up, so its draws are unused
+    output = model.layers[-1]
+    last, mean = tf.transpose(state[top]), tf.transpose(total) / sum(range(steps))
+    return output(last)[:, 0], output(mean)[:, 0]
+
+
+def _staggered_matrix(model: keras.Model) -> tf.Tensor:
+    """`stagger` with a gradient: stagger the weights' positions, then look the weights up."""
+    flat, positions, used = [tf.zeros(1)], [], 1
+    for weight in model.trainable_weights:
+        size = int(np.prod(weight.shape))
+        flat.append(tf.reshape(weight, [size]))
+        positions.append(np.arange(used, used + size, dtype=np.float32).reshape(weight.shape))
+        used += size
+    return tf.gather(tf.concat(flat, axis=0), stagger(positions).astype(np.int32))

@@ -1,0 +1,104 @@
+"""The two ways to train: the paper's, and a quicker one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from detection.lstm.network import FORGET, GATES, INPUT, Singles, Weights
+from detection.series import Flags, Indices
+
+WARM_UP = 0.05  # share of the steps over which a scheduled rate rises
+ROTATED = 0.7  # share of a varied batch whose changes start on another day
+SIZE_JITTER = 0.05
+HIDDEN = 0.6  # share of a varied batch that shows its changes alone
+
+
+@dataclass(frozen=True)
+class Recipe:
+    optimizer: str  # Keras's name for it
+    rate: float
+    batch: int
+    epochs: int
+    fewest_steps: int = 1
+    clip: float | None = None  # the largest norm of a gradient
+    dropout: float = 0
+    validation: float = 0  # share of the training windows held out to choose the epoch
+    scheduled: bool = False
+    long_memory: bool = False
+    varied: bool = False
+    early_loss: float = 0  # first weight of a loss on earlier days' outputs; it fades to nothing
+
+    def epochs_for(self, windows: int) -> int:
+        return max(self.epochs, math.ceil(self.fewest_steps / self.steps_an_epoch(windows)))
+
+    def steps_an_epoch(self, windows: int) -> int:
+        return math.ceil(windows / self.batch)
+
+    def rate_at(self, done: float) -> float:
+        """The learning rate once the share `done` of the steps is over."""
+        if not self.scheduled:
+            return self.rate
+        return self.rate * min(done / WARM_UP, (1 + math.cos(math.pi * done)) / 2)
+
+    def batches(self, windows: int, rng: Generator) -> Iterator[Indices]:
+        """One shuffled epoch. The last batch is topped up, since a new size would recompile."""
+        shape = (self.steps_an_epoch(windows), self.batch)
+        return iter(np.resize(rng.permutation(windows), shape))
+
+
+RECIPES = {
+    "fast": Recipe(
+        "adam",
+        rate=0.012,
+        batch=64,
+        epochs=30,
+        fewest_steps=900,
+        clip=1,
+        scheduled=True,
+        long_memory=True,
+        varied=True,
+        early_loss=1,
+    ),
+    "paper": Recipe("rmsprop", rate=0.0005, batch=30, epochs=100, dropout=0.5, validation=0.1),
+}
+
+
+def hold_out(cycling: Flags, share: float, rng: Generator) -> Flags:
+    """Mark a share of each class for validation, or none if a class is too small to spare one."""
+    held = np.zeros(len(cycling), dtype=bool)
+    for rows in np.flatnonzero(cycling), np.flatnonzero(~cycling):
+        count = int(share * len(rows))
+        if not count:
+            return np.zeros_like(held)
+        held[rng.choice(rows, count, replace=False)] = True
+    return held
+
+
+def lengthen_memory(weights: Weights, days: int, rng: Generator) -> None:
+    """Start the units with memories from a day to most of the window ("chrono" initialisation).
+
+    Keras starts them all at about three days, from which a monthly cycle is often never learned.
+    """
+    for layer, bias in enumerate(weights[2:-2:3]):
+        gates = bias.reshape(len(GATES), -1)
+        gates[FORGET] = np.log(rng.uniform(1, max(2, 2 * days / 3), gates.shape[1]))
+        if layer:  # the upper layers average; the first adds changes up into a level
+            gates[INPUT] = -gates[FORGET]
+
+
+def vary(inputs: Singles, rng: Generator) -> Singles:
+    """A batch altered in ways that keep a cycle a cycle, so that it cannot be learned by heart."""
+    windows, days, _ = inputs.shape
+    start = rng.integers(days, size=(windows, 1)) * (rng.random((windows, 1)) < ROTATED)
+    order = 1 + (start + np.arange(days - 1)) % (days - 1)
+    # Changes in reverse order keep their signs, so fast rises and slow falls stay so.
+    order = np.where(rng.random((windows, 1)) < 0.5, order, order[:, ::-1])
+    size = rng.lognormal(0, SIZE_JITTER, (windows, 1))
+    varied = inputs.copy()
+    varied[:, 1:, 0] = size * np.take_along_axis(inputs[:, :, 0], order, axis=1)
+    # The statistics are a short cut: shown them always, the network never learns from the changes.
+    varied[rng.random(windows) < HIDDEN, :, 1:] = 0
+    return varied
