@@ -1,18 +1,39 @@
 """Find price cycles in margins: arrays in, detectors and results out. See docs/methods.md."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from detection.errors import DetectionError
+from detection.files import load, save
 from detection.measures.table import STATISTICS, periodogram, statistics
+from detection.published import preset
 from detection.registry import METHODS, detector
 from detection.series import with_retail
 from detection.simulation import simulate
+
+if TYPE_CHECKING:
+    from detection.protocol import evaluate
 
 __all__ = [
     "METHODS",
     "STATISTICS",
     "DetectionError",
     "detector",
+    "evaluate",
+    "load",
     "periodogram",
+    "preset",
+    "save",
     "simulate",
     "statistics",
     "with_retail",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Load what needs scikit-learn or statsmodels only when it is asked for."""
+    if name == "evaluate":
+        return import_module("detection.protocol").evaluate
+    if name == "findings":
+        return import_module("detection.findings")
+    raise AttributeError(f"module 'detection' has no attribute {name!r}")

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
@@ -12,13 +13,17 @@ MAX_THREADS = 8  # beyond this, threads mostly wait for Python's lock
 
 def for_each_block(rows: int, size: int, work: Callable[[slice], None]) -> None:
     blocks = [slice(start, start + size) for start in range(0, rows, size)]
-    # Our threads already fill the cores, and BLAS's own would fight them.
-    with _libraries().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         if len(blocks) == 1:
             work(blocks[0])
             return
         with ThreadPoolExecutor(cores()) as pool:
             list(pool.map(work, blocks))
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """BLAS's own threads would fight ours, and would make sums depend on the number of cores."""
+    return _libraries().limit(limits=1, user_api="blas")
 
 
 def cores() -> int:

@@ -27,14 +27,14 @@ TITLES = {
     "lstm": "LSTM network",
     "e_rf": "Random forest of all statistics",
     "e_lstm": "LSTM network with all statistics",
-    "shape": "Extra trees on the window's shape",
+    "shape": "Shape of the window",
 }
 _CLASSES = {
     "mbpi": "detection.methods.big_rises.BigRisesDetector",
     "lstm": "detection.lstm.LSTMDetector",
-    "e_rf": "detection.methods.forests.EnsembleForestDetector",
+    "e_rf": "detection.methods.forest.ForestDetector",
     "e_lstm": "detection.lstm.ELSTMDetector",
-    "shape": "detection.methods.forests.ShapeDetector",
+    "shape": "detection.methods.shape.ShapeDetector",
 }
 _THRESHOLD_CLASS = "detection.methods.threshold.ThresholdDetector"
 

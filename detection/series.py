@@ -13,6 +13,7 @@ Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 MIN_DAYS = 2
+MAX_DAYS = 36_600
 MAX_VALUE = 1e60  # ls_hhi is a fourth power, and must stay finite
 CHANGES = ("margin", "retail")
 
@@ -71,8 +72,10 @@ def as_windows(windows: ArrayLike, what: str) -> Floats:
         raise DetectionError(
             f"The {what} must have one row a window and one column a day, not shape {values.shape}."
         )
-    if values.shape[1] < MIN_DAYS:
-        raise DetectionError(f"A window needs at least {MIN_DAYS} days, not {values.shape[1]}.")
+    if not MIN_DAYS <= values.shape[1] <= MAX_DAYS:
+        raise DetectionError(
+            f"A window must have {MIN_DAYS} to {MAX_DAYS:,} days, not {values.shape[1]:,}."
+        )
     # NaN fails both comparisons, and neither makes a copy of the array.
     if values.size and not (values.min() >= -MAX_VALUE and values.max() <= MAX_VALUE):
         window, day = np.argwhere(~(np.abs(values) <= MAX_VALUE))[0]

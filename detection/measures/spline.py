@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from detection.measures.changes import count
 from detection.series import Floats
@@ -26,6 +25,8 @@ def measure(centred: Floats) -> dict[str, Floats]:
 
 def _slope_thirds(values: Floats) -> Floats:
     """A third of the spline's slope on each day: the offset of its Bézier control points."""
+    from scipy.interpolate import CubicSpline  # half a second that `import detection` can skip
+
     days = np.arange(len(values))
     return CubicSpline(days, values)(days, 1) / 3
 

@@ -7,23 +7,19 @@ threshold on any of the ranked changes.
 import numpy as np
 
 from detection.base import Detector, State
-from detection.methods.cuts import best_threshold, cut_gains, middle
+from detection.methods.cuts import Cuts, Votes, as_votes, median_best
 from detection.series import Flags, Floats, Series
 
 
-def ranked_changes(series: Series) -> Floats:
-    """Row k - 1 holds each window's k-th largest change."""
-    return np.sort(series.changes, axis=1).T[::-1].copy()
+def ranked_changes(series: Series) -> list[Cuts]:
+    """Item k - 1 holds each window's k-th largest change."""
+    return [Cuts(values) for values in np.sort(series.changes, axis=1).T[::-1].copy()]
 
 
-def best_pair(ranked: Floats, cycling: Flags) -> tuple[float, int]:
+def best_pair(ranked: list[Cuts], votes: Votes) -> tuple[float, int]:
     """The most accurate (θ1, θ2): the median of the best θ2, and the median best θ1 for it."""
-    gains = np.empty(len(ranked))
-    for rank, values in enumerate(ranked):
-        order = np.argsort(values)
-        gains[rank] = cut_gains(values[order], cycling[order]).max()
-    rank = middle(np.flatnonzero(gains == gains.max()))
-    return best_threshold(ranked[rank], cycling), rank + 1
+    rank = median_best(np.array([cuts.best_gain(votes) for cuts in ranked]))
+    return ranked[rank].best_threshold(votes), rank + 1
 
 
 class BigRisesDetector(Detector):
@@ -36,7 +32,7 @@ class BigRisesDetector(Detector):
         return {"threshold": self.threshold_, "count": self.count_}
 
     def _fit(self, series: Series, cycling: Flags) -> None:
-        self.threshold_, self.count_ = best_pair(ranked_changes(series), cycling)
+        self.threshold_, self.count_ = best_pair(ranked_changes(series), as_votes(cycling))
 
     def _score(self, series: Series) -> Floats:
         changes = series.changes

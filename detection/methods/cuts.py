@@ -1,40 +1,56 @@
 """The exact threshold of greatest accuracy, by sorting and cumulative sums."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from detection.series import Flags, Floats
 
-
-def best_threshold(values: Floats, cycling: Flags) -> float:
-    """The θ for which `values > θ` is most often right. Of equally good ones, the median."""
-    order = np.argsort(values)
-    ordered = values[order]
-    gains = cut_gains(ordered, cycling[order])
-    return threshold_at(ordered, middle(np.flatnonzero(gains == gains.max())))
+Votes = NDArray[np.int8]
 
 
-def cut_gains(ordered: Floats, cycling: Flags) -> np.ndarray:
-    """For i = 0 … n: the right answers gained by calling the i lowest values not cycling.
-
-    No threshold can part equal values, so such a cut gains less than any other.
-    """
-    gains = np.zeros(len(ordered) + 1, dtype=np.int32)
-    np.cumsum(1 - 2 * cycling.view(np.int8), dtype=np.int32, out=gains[1:])
-    gains[1:-1] -= (ordered[1:] == ordered[:-1]) * np.int32(2 * len(ordered) + 1)
-    return gains
+def as_votes(cycling: Flags) -> Votes:
+    """What each window gains from being called not cycling. Set a vote to 0 to leave it out."""
+    return 1 - 2 * cycling.astype(np.int8)
 
 
-def threshold_at(ordered: Floats, cut: int) -> float:
+class Cuts:
+    """The ways in which a threshold can part `values`. Sorted once, to serve many splits."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values = values
+        self._order = np.argsort(values)
+        ordered = values[self._order]
+        # No threshold can part equal values, so only the last of each run can end a cut.
+        self._ends = np.flatnonzero(np.append(ordered[1:] != ordered[:-1], True))
+        self._distinct = ordered[self._ends]
+
+    def best_gain(self, votes: Votes) -> int:
+        """How many more answers the best threshold gets right than "always cycling" does."""
+        return int(self._totals(votes).max(initial=0))
+
+    def best_threshold(self, votes: Votes) -> float:
+        """The θ for which `values > θ` is most often right. Of equally good ones, the median."""
+        # Values that only left-out windows have must not move the threshold.
+        present = np.flatnonzero(np.diff(self._totals(np.abs(votes)), prepend=0))
+        gains = np.append(0, self._totals(votes)[present])
+        return _threshold_at(self._distinct[present], median_best(gains))
+
+    def _totals(self, votes: Votes) -> NDArray[np.int32]:
+        return np.cumsum(votes.take(self._order), dtype=np.int32).take(self._ends)
+
+
+def median_best(gains: np.ndarray) -> int:
+    """The lower median of the best positions, since the mean of two need not be a best one."""
+    best = np.flatnonzero(gains == gains.max())
+    return int(best[(len(best) - 1) // 2])
+
+
+def _threshold_at(distinct: Floats, cut: int) -> float:
     """A θ with exactly `cut` values at or below it, midway between its neighbours."""
     if cut == 0:
-        return float(ordered[0] - max(1, abs(ordered[0])))
-    if cut == len(ordered):
-        return float(ordered[-1] + max(1, abs(ordered[-1])))
-    low, high = ordered[cut - 1], ordered[cut]
+        return float(distinct[0] - max(1, abs(distinct[0])))
+    if cut == len(distinct):
+        return float(distinct[-1] + max(1, abs(distinct[-1])))
+    low, high = distinct[cut - 1], distinct[cut]
     midway = (low + high) / 2
     return float(midway if midway < high else low)  # adjacent floats have no midpoint
-
-
-def middle(candidates: np.ndarray) -> int:
-    """The lower median, since the mean of two best cuts need not be a best cut."""
-    return int(candidates[(len(candidates) - 1) // 2])

@@ -5,7 +5,7 @@ import numpy as np
 from detection.base import Detector, State
 from detection.errors import DetectionError
 from detection.measures.table import STATISTICS, measure
-from detection.methods.cuts import best_threshold
+from detection.methods.cuts import Cuts, as_votes
 from detection.series import Flags, Floats, Series
 
 
@@ -33,7 +33,8 @@ class ThresholdDetector(Detector):
         if self.statistic not in STATISTICS or self.statistic == "mbpi":
             raise DetectionError(f"{self.statistic!r} is not a statistic with one threshold.")
         sign = direction(self.statistic)
-        self.threshold_ = sign * best_threshold(sign * measure(series)[self.statistic], cycling)
+        cuts = Cuts(sign * measure(series)[self.statistic])
+        self.threshold_ = sign * cuts.best_threshold(as_votes(cycling))
 
     def _score(self, series: Series) -> Floats:
         return direction(self.statistic) * (measure(series)[self.statistic] - self.threshold_)

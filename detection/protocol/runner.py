@@ -1,0 +1,130 @@
+"""Split, fit and test. A split depends only on its seed and number, so any worker can run it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from detection.errors import DetectionError
+from detection.methods.cuts import as_votes
+from detection.protocol.summary import summarise
+from detection.protocol.thresholds import Thresholds
+from detection.protocol.trial import Trial
+from detection.registry import FAST_METHODS, THRESHOLD_METHODS, check_method, detector
+from detection.series import Indices, as_series, as_targets
+
+SPLITS = 101
+TRAIN_SHARE = 0.8
+MIN_WINDOWS = 5
+
+
+class Protocol:
+    """Seeded splits of labelled windows. Windows of one of `groups` stay on one side."""
+
+    def __init__(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        *,
+        seed: int = 0,
+        groups: ArrayLike | None = None,
+        changes: str = "margin",
+    ) -> None:
+        series = as_series(X, changes)
+        self.windows, self.cycling = np.asarray(X), as_targets(y, len(series))
+        self.seed, self.changes = seed, changes
+        if seed < 0:
+            raise DetectionError(f"The seed must be 0 or more, not {seed}.")
+        if len(series) < MIN_WINDOWS:
+            raise DetectionError(f"An 80/20 split needs {MIN_WINDOWS} windows, not {len(series)}.")
+        self._groups = None if groups is None else _number_groups(groups, len(series))
+        self._thresholds = Thresholds(series)
+        self._last_split: dict[int, tuple[Indices, Indices]] = {}
+
+    def split(self, index: int, train_share: float = TRAIN_SHARE) -> tuple[Indices, Indices]:
+        """Training and test rows. A smaller `train_share` keeps the same test rows."""
+        if not 0 < train_share <= TRAIN_SHARE:
+            raise DetectionError(f"train_share must be above 0 and at most {TRAIN_SHARE}.")
+        if index not in self._last_split:
+            self._last_split = {index: self._draw(index)}
+        train, test = self._last_split[index]
+        return train[: max(1, round(len(train) * train_share / TRAIN_SHARE))], test
+
+    def run(
+        self, method: str, index: int, *, train_share: float = TRAIN_SHARE, **params: Any
+    ) -> Trial:
+        """Fit `method` to split `index`'s training windows, and test it on the others."""
+        check_method(method)
+        train, test = self.split(index, train_share)
+        taught = self.cycling[train]
+        parameters: dict[str, float] = {}
+        if taught.all() or not taught.any():  # all that can be learned is the one answer
+            score = np.full(len(test), taught[0] - 0.5)
+        elif method in THRESHOLD_METHODS and not params:
+            votes = np.zeros(len(self.cycling), dtype=np.int8)
+            votes[train] = as_votes(taught)
+            scores, parameters = self._thresholds.fit(method, votes)
+            score = scores[test]
+        else:
+            seed = int(np.random.SeedSequence([self.seed, index]).generate_state(1)[0] >> 1)
+            model = detector(method, **{"changes": self.changes, "random_state": seed, **params})
+            score = model.fit(self.windows[train], taught).decision_function(self.windows[test])
+            parameters = model.fitted_parameters()
+        return Trial.of(score, self.cycling[test], taught, parameters)
+
+    def _draw(self, index: int) -> tuple[Indices, Indices]:
+        rng = np.random.default_rng([self.seed, index])
+        order = rng.permutation(len(self.cycling))
+        tested = round((1 - TRAIN_SHARE) * len(order))
+        if self._groups is None:
+            return order[tested:], order[:tested]
+        # Whole groups, in random order, until the test side is nearest to its share.
+        sizes = np.bincount(self._groups)
+        shuffled = rng.permutation(len(sizes))
+        last = np.abs(np.cumsum(sizes[shuffled])[:-1] - tested).argmin()
+        in_test = np.isin(self._groups[order], shuffled[: last + 1])
+        return order[~in_test], order[in_test]
+
+
+def evaluate(
+    X: ArrayLike,
+    y: ArrayLike,
+    *,
+    methods: Iterable[str] = FAST_METHODS,
+    splits: int | Mapping[str, int] = SPLITS,
+    seed: int = 0,
+    groups: ArrayLike | None = None,
+    changes: str = "margin",
+    params: Mapping[str, Mapping[str, Any]] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> dict[str, dict[str, Any]]:
+    """The paper's table: `{method: {"accuracy": median %, ...}}`.
+
+    `splits` and `params` can be given by method. `progress` hears (done, total) after each fit.
+    """
+    wanted = {
+        check_method(method): splits.get(method, SPLITS) if isinstance(splits, Mapping) else splits
+        for method in methods
+    }
+    if not wanted or min(wanted.values()) < 1:
+        raise DetectionError("At least one method and one split are needed.")
+    protocol = Protocol(X, y, seed=seed, groups=groups, changes=changes)
+    trials: dict[str, list[Trial]] = {method: [] for method in wanted}
+    work = [(i, m) for i in range(max(wanted.values())) for m in wanted if i < wanted[m]]
+    for done, (index, method) in enumerate(work, start=1):
+        trials[method].append(protocol.run(method, index, **(params or {}).get(method, {})))
+        if progress:
+            progress(done, len(work))
+    return summarise(trials)
+
+
+def _number_groups(groups: ArrayLike, windows: int) -> Indices:
+    if np.shape(groups) != (windows,):
+        raise DetectionError(
+            f"There are {windows} windows, but groups of shape {np.shape(groups)}."
+        )
+    names, numbers = np.unique(np.asarray(groups, dtype=str), return_inverse=True)
+    if len(names) < 2:
+        raise DetectionError("Grouped splits need two groups or more, but all windows are in one.")
+    return numbers

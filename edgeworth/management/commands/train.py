@@ -1,0 +1,42 @@
+"""Fit a detector to labelled windows, and save it as a file."""
+
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from edgeworth import method_options
+from edgeworth.command import FileCommand, replacing
+
+
+class Command(FileCommand):
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="labelled windows")
+        parser.add_argument("--method", default="shape", help="default: shape")
+        parser.add_argument("-o", "--output", type=Path, required=True, metavar="DETECTOR")
+        method_options.add_rule(parser)
+        method_options.add_fitting(parser)
+
+    def handle(self, *, method: str, output: Path, changes: str, **options: Any) -> None:
+        import detection
+        from detection.registry import LSTM_METHODS
+        from edgeworth.labelled import read_labelled
+
+        params = method_options.method_params(method, options)
+        model = detection.detector(method, changes=changes, random_state=options["seed"], **params)
+        with replacing(output) as scratch:
+            data = read_labelled(options["files"], rule=options["rule"], warn=self.stderr.write)
+            with self.progress(f"Training {method}") as report:
+                epochs = {"progress": lambda done, total: report(done / total)}
+                extra = epochs if method in LSTM_METHODS else {}
+                model.fit(data.inputs(changes), data.cycling, **extra)
+            with scratch.open("wb") as file:
+                detection.save(model, file)
+        fitted = "".join(
+            f", {name} {value:.5g}" for name, value in model.fitted_parameters().items()
+        )
+        self.stdout.write(
+            f"Saved {output}: {method}{fitted}, from {len(data.cycling):,} windows of "
+            f"{model.days_} days ({data.cycling.sum():,} cycling). "
+            "`edgeworth evaluate` measures its accuracy."
+        )
