@@ -11,6 +11,10 @@ from detection.methods.cuts import Cuts, Votes, as_votes, median_best
 from detection.series import Flags, Floats, Series
 
 
+def fit_big_rises(series: Series, cycling: Flags) -> tuple[float, int]:
+    return best_pair(ranked_changes(series), as_votes(cycling))
+
+
 def ranked_changes(series: Series) -> list[Cuts]:
     """Item k - 1 holds each window's k-th largest change."""
     return [Cuts(values) for values in np.sort(series.changes, axis=1).T[::-1].copy()]
@@ -32,7 +36,7 @@ class BigRisesDetector(Detector):
         return {"threshold": self.threshold_, "count": self.count_}
 
     def _fit(self, series: Series, cycling: Flags) -> None:
-        self.threshold_, self.count_ = best_pair(ranked_changes(series), as_votes(cycling))
+        self.threshold_, self.count_ = fit_big_rises(series, cycling)
 
     def _score(self, series: Series) -> Floats:
         changes = series.changes

@@ -7,8 +7,7 @@ from sklearn.ensemble import RandomForestClassifier
 
 from detection.base import State
 from detection.measures.table import PAPER_STATISTICS, measure
-from detection.methods.big_rises import best_pair, ranked_changes
-from detection.methods.cuts import as_votes
+from detection.methods.big_rises import fit_big_rises
 from detection.methods.trees import Trees
 from detection.methods.voting import Table, VotingDetector
 from detection.series import Flags, Floats, Series
@@ -18,7 +17,7 @@ class ForestDetector(VotingDetector):
     """`mbpi` enters as the count of rises above `big_rise_`, the θ1 that fits the same labels."""
 
     def _fit(self, series: Series, cycling: Flags) -> None:
-        self.big_rise_, _ = best_pair(ranked_changes(series), as_votes(cycling))
+        self.big_rise_, _ = fit_big_rises(series, cycling)
         forest = RandomForestClassifier(random_state=self.random_state)
         self.trees_ = Trees.grow(forest, self._table(series), cycling)
 
