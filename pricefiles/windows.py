@@ -60,6 +60,11 @@ class Windows:
         margins = "without" if self.margin is None else "with"
         return f"{self.days}-day windows of {steps} prices {margins} margins"
 
+    def take(self, rows: NDArray[np.intp]) -> "Windows":
+        margin = None if self.margin is None else self.margin[rows]
+        labels = [self.labels[row] for row in rows]
+        return Windows(self.meta[rows], self.price[rows], margin, labels, self.step)
+
 
 def concatenate(chunks: Sequence[Windows]) -> Windows:
     if not chunks:

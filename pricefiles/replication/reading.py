@@ -1,73 +1,99 @@
-"""Read windows from the replication package's formats."""
+"""Read windows from the replication package's formats, a chunk at a time."""
 
-import json
-import zipfile
-from collections.abc import Iterable
-from datetime import date
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 
+from pricefiles import limits
 from pricefiles.errors import PriceFileError
-from pricefiles.replication import LABEL_NUMBERS
-from pricefiles.replication.writing import FORMULA
-from pricefiles.windows import META, Windows, concatenate
+from pricefiles.reading.contents import JsonText, each_content
+from pricefiles.reading.table import Table
+from pricefiles.replication.csv_windows import csv_windows, holds_windows
+from pricefiles.replication.json_windows import json_windows
+from pricefiles.report import ImportReport
+from pricefiles.sources.columns import listing
+from pricefiles.windows import Windows, concatenate
 
-NAMES = {number: name for name, number in LABEL_NUMBERS.items()}
+INCOMPLETE = "a price or margin is missing or is not a number"
 
 
 def read_windows(paths: Iterable[str | Path]) -> Windows:
-    """All the windows of some JSON, CSV or zip files."""
-    chunks = []
-    for path in map(Path, paths):
-        try:
-            if zipfile.is_zipfile(path):
-                with zipfile.ZipFile(path) as archive:
-                    chunks += [_read(archive.read(name)) for name in archive.namelist()]
-            else:
-                chunks.append(_read(path.read_bytes()))
-        except (OSError, ValueError, KeyError, pl.exceptions.PolarsError) as error:
-            raise PriceFileError(f"{path.name} is not a file of windows: {error}") from error
-    return concatenate(chunks)
+    """All the windows of some JSON or CSV files, which may be zipped or gzipped."""
+    return concatenate(list(iter_windows(paths)))
 
 
-def _read(data: bytes) -> Windows:
-    return _json(data) if data.lstrip().startswith(b"{") else _csv(data)
+def iter_windows(paths: Iterable[str | Path]) -> Iterator[Windows]:
+    """The same windows in chunks, for files too large to hold at once."""
+    report = ImportReport()
+    reader = WindowReader(report)
+    for content, _ in each_content(paths, None, report.note):
+        for chunk in reader.read(content):
+            if INCOMPLETE in report.windows_dropped:
+                break
+            yield chunk
+        if INCOMPLETE in report.windows_dropped:
+            raise PriceFileError(f"{report.windows_dropped[INCOMPLETE].examples[0]}: {INCOMPLETE}.")
 
 
-def _json(data: bytes) -> Windows:
-    entries = json.loads(data)
-    rows = []
-    for key, entry in entries.items():
-        uuid, start, _ = key.rsplit("_", 2)
-        place = entry.get("geotag") or [None, None]
-        rows.append(
-            (uuid, date.fromisoformat(start), entry.get("post_code"), entry.get("brand"), *place)
-        )
-    values = list(entries.values())
-    margins = [entry["detrended_price"] for entry in values if "detrended_price" in entry]
-    return Windows(
-        pl.DataFrame(rows, META, orient="row"),
-        np.array([entry["price"] for entry in values], float),
-        np.array(margins, float) if margins else None,
-        [[NAMES[label] for label in entry.get("human_labels", [])] for entry in values],
-        values[0].get("step", "day"),
-    )
+class WindowReader:
+    """Reads any number of files, letting each window through once."""
 
+    def __init__(self, report: ImportReport) -> None:
+        self.report = report
+        self.seen: dict[tuple[str, object], tuple[int, int]] = {}  # hashes of prices and of labels
+        self.count = 0
 
-def _csv(data: bytes) -> Windows:
-    frame = pl.read_csv(data, infer_schema=False)
-    frame = frame.with_columns(pl.lit(None, pl.String).alias(n) for n in META if n not in frame)
-    steps = range(frame.select(r"^p\d+$").width)
-    meta = frame.select(pl.col(META.names()).str.replace(f"^'{FORMULA}", "$1"))
-    floats = frame.select(pl.col(r"^(det_p|p|label_)\d+$").cast(pl.Float64))
-    labels = floats.select(r"^label_\d+$")
-    rows = labels.rows() if labels.width else [()] * frame.height
-    return Windows(
-        meta.with_columns(pl.col("start_date").str.to_date()).cast(META),
-        floats[[f"p{i}" for i in steps]].to_numpy(order="c"),
-        floats[[f"det_p{i}" for i in steps]].to_numpy(order="c") if "det_p0" in frame else None,
-        [[NAMES[label] for label in row if label is not None] for row in rows],
-        frame["step"][0] if "step" in frame else "day",
-    )
+    def read(self, content: JsonText | list[Table]) -> Iterator[Windows]:
+        if isinstance(content, JsonText):
+            yield from self._checked(content.name, json_windows(content))
+            return
+        if not any(map(holds_windows, content)):
+            raise PriceFileError(
+                f"{content[0].name} is not a file of windows, which has the columns uuid, "
+                f"start_date, p0, p1 and so on. Its columns are {listing(content[0])}. "
+                "`edgeworth windows` makes one from price files."
+            )
+        for table in filter(holds_windows, content):
+            yield from self._checked(table.name, csv_windows(table))
+
+    def _checked(self, name: str, chunks: Iterator[Windows]) -> Iterator[Windows]:
+        rows = 0
+        for chunk in filter(len, chunks):
+            rows += len(chunk)
+            if (chunk.meta["uuid"].str.len_chars() > limits.NAME_LENGTH).any():
+                raise PriceFileError(f"{name} has a uuid of over {limits.NAME_LENGTH} characters.")
+            if np.median(chunk.price[:, 0]) < 10:
+                self.report.note(
+                    name, "Prices look like dollars or euros; they were left as given."
+                )
+            self.report.saw_days(*chunk.meta["start_date"].sort().gather([0, -1]))
+            keep = list(self._new(name, chunk))
+            if any(keep):
+                self.count += sum(keep)
+                yield chunk if all(keep) else chunk.take(np.flatnonzero(keep))
+        if not rows:
+            raise PriceFileError(f"{name} holds no windows.")
+        self.report.files.append({"name": name, "source": "Windows", "rows": rows})
+
+    def _new(self, name: str, chunk: Windows) -> Iterator[bool]:
+        whole = np.isfinite(chunk.price).all(axis=1) & np.isfinite(chunk.series).all(axis=1)
+        for i, key in enumerate(chunk.meta[["uuid", "start_date"]].iter_rows()):
+            prices, labels = hash(chunk.series[i].tobytes()), hash(tuple(chunk.labels[i]))
+            if whole[i] and key not in self.seen:
+                self.seen[key] = (prices, labels)
+                yield True
+                continue
+            place = f"{name}, window {key[0]} from {key[1]}"
+            if whole[i] and self.seen[key] != (
+                prices,
+                labels if chunk.labels[i] else self.seen[key][1],
+            ):
+                raise PriceFileError(
+                    f"{place}: this window came before with other prices or labels. "
+                    "Remove one, or give the files one at a time."
+                )
+            self.report.windows_dropped.add(
+                "repeats another" if whole[i] else INCOMPLETE, 1, [place]
+            )
+            yield False

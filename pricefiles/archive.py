@@ -1,0 +1,70 @@
+"""The reports that a study keeps between imports: Parquet files, and a manifest that names them.
+
+Files are written once and never changed, so an import takes effect at the moment that its
+manifest replaces the last one, and a failed import leaves the last one whole.
+"""
+
+import uuid
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import polars as pl
+
+from pricefiles.errors import PriceFileError
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Kept:
+    """What earlier imports left: their manifest, and a way to open a file that it names."""
+
+    manifest: dict[str, Any]
+    open: Callable[[str], IO[bytes]]
+
+
+class Archive:
+    def __init__(self, scratch: Path, kept: Kept | None) -> None:
+        self.scratch, self.kept = scratch, kept
+        empty = {"version": VERSION, "settings": {}, "covered": [], "files": {}}
+        self.manifest: dict[str, Any] = deepcopy(kept.manifest if kept else empty)
+        if self.manifest["version"] != VERSION:
+            raise PriceFileError("This study's reports were kept by a newer Edgeworth. Upgrade.")
+        self.written: dict[str, Path] = {}  # by file name, all that the manifest newly names
+
+    def __contains__(self, part: str) -> bool:
+        return part in self.manifest["files"]
+
+    def get(self, part: str) -> pl.DataFrame | None:
+        name = self.manifest["files"].get(part)
+        if name in self.written:
+            return pl.read_parquet(self.written[name], glob=False)
+        if name is None or self.kept is None:
+            return None
+        try:
+            with self.kept.open(name) as stream:
+                return pl.read_parquet(stream.read())
+        except (OSError, pl.exceptions.PolarsError) as error:
+            raise PriceFileError(
+                f"The study's kept reports ({name}) are missing or damaged. Restore a backup, or "
+                "import the price files into a new study."
+            ) from error
+
+    def put(self, part: str, frame: pl.DataFrame) -> None:
+        if earlier := self.written.pop(self.manifest["files"].get(part), None):
+            earlier.unlink()
+        name = f"{part}-{uuid.uuid4().hex[:12]}.parquet"
+        frame.write_parquet(self.scratch / name, compression="zstd", compression_level=1)
+        self.written[name] = self.scratch / name
+        self.manifest["files"][part] = name
+
+    def update(self, part: str, rows: pl.DataFrame, key: list[str]) -> None:
+        """Add rows to a part, in place of any with the same key."""
+        old = self.get(part)
+        rows = rows if old is None else pl.concat([old, rows], how="diagonal")
+        rows = rows.unique(key, keep="last", maintain_order=True).sort(key)
+        if old is None or not rows.equals(old):
+            self.put(part, rows)

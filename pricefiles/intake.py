@@ -1,0 +1,138 @@
+"""Recognise each file, and take its reports, stations or wholesale prices into the archive."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from pricefiles import limits
+from pricefiles.archive import Archive
+from pricefiles.errors import PriceFileError
+from pricefiles.fuels import FuelChoice
+from pricefiles.options import RULE_WORDS, Options
+from pricefiles.periods import covered_by
+from pricefiles.reading.table import Table
+from pricefiles.report import ImportReport
+from pricefiles.reports import ReportReader
+from pricefiles.sources import published_layout, units
+from pricefiles.sources.layout import Layout
+from pricefiles.sources.own_table import own_layout
+from pricefiles.sources.station_list import read_station_list
+from pricefiles.sources.wide_table import wide_layout
+from pricefiles.weeks import Weeks
+
+# Where prices change this often in a day, the day's last one says little about the day.
+MANY_REPORTS_A_DAY = 4
+# No market's price level moves this much; two units differ by at least ten times.
+UNIT_JUMP = 5
+SAMPLE_ROWS, SAMPLE_COLUMNS = 4, 40
+
+
+class Intake:
+    """`options` gains what the first files settle: fuel, time zone, daily rule and terminal."""
+
+    def __init__(
+        self, archive: Archive, options: Options, report: ImportReport, *, guess: bool
+    ) -> None:
+        self.archive, self.options, self.report, self.guess = archive, options, report, guess
+        self.weeks = Weeks(archive, report)
+        self.fuel = FuelChoice(options.fuel, report.fuels, guess=guess)
+        self.days: set[date] = set()
+        self.usual_terminals: set[str | None] = set()
+        self.listed = False
+        self.samples: dict[tuple[str, ...], dict[str, Any]] = {}  # by header, of unfamiliar tables
+
+    def take(self, tables: list[Table]) -> Iterator[None]:
+        """Read one file, pausing after each batch. A workbook may have sheets of other things."""
+        faults = []
+        for table in tables:
+            try:
+                found = self._recognised(table)
+            except PriceFileError as fault:
+                faults.append((table, fault))
+                continue
+            if found:
+                yield from self._read(*found)
+        if len(faults) == len(tables):
+            raise max(faults, key=lambda pair: len(pair[0].columns))[1]
+        for table, _ in faults:
+            self.report.note(table.name, "No prices were recognised, so it was passed over.")
+
+    def _recognised(self, table: Table) -> tuple[Table, Layout] | None:
+        if layout := published_layout(table):
+            return table, layout
+        said = self.options.columns
+        if wide := wide_layout(table, {r: name for r, name in said.items() if table.find(name)}):
+            return wide
+        mapped = any(table.find(said[role]) for role in ("time", "price") if said.get(role))
+        if not mapped and (stations := read_station_list(table)) is not None:
+            self.archive.update("station-list", stations, ["uuid"])
+            self.report.files.append(
+                {"name": table.name, "source": "Station list", "rows": len(stations)}
+            )
+            self.listed = True
+            return None
+        shown = table.sample[:SAMPLE_ROWS, :SAMPLE_COLUMNS]
+        sample = {"name": table.name, "header": shown.columns, "rows": shown.rows(), "columns": {}}
+        sample = self.samples.setdefault(tuple(table.columns), sample)
+        layout = own_layout(table, said)
+        sample["columns"], sample["guessed"] = layout.columns, list(layout.doubts)
+        if layout.doubts and not self.guess:
+            raise PriceFileError(" ".join(layout.doubts.values()))
+        return table, layout
+
+    def _read(self, table: Table, layout: Layout) -> Iterator[None]:
+        reader = ReportReader(table, layout, self.options, self.fuel, self.report)
+        entry = {"name": table.name, "source": layout.source}
+        self.report.files.append(entry)
+        stations = 0
+        try:
+            for reports in reader:
+                entry |= reader.described()
+                if reports.height:
+                    if not stations:
+                        self._settle(table, layout, reports)
+                    stations = max(stations, self.weeks.add(reports))
+                yield
+        finally:  # a preview stops early
+            self.days.update(covered_by(reader.days, stations))
+        if not reader.rows:
+            self.report.note(table.name, "There are no rows below the header.")
+        if reader.days:
+            self._check_span(table.name, min(reader.days), max(reader.days))
+
+    def _settle(self, table: Table, layout: Layout, reports: pl.DataFrame) -> None:
+        manifest, options = self.archive.manifest, self.options
+        level = units.typical(reports["price"].head(10_000)) or 1
+        usual = manifest.setdefault("typical_price", level)
+        if not 1 / UNIT_JUMP < level / usual < UNIT_JUMP:
+            raise PriceFileError(
+                f"{table.name}: the units disagree. A typical price was read as {level:g} cents a "
+                f"litre, against {usual:g} in earlier files. Import it alone with its unit (--unit)."
+            )
+        if "wholesale" in reports and reports["wholesale"].count():
+            manifest["wholesale_column"] = True
+        self.usual_terminals.add(layout.terminal)
+        rule = options.daily_rule or layout.daily_rule or self._guess_rule(reports)
+        self.options = replace(options, fuel=self.fuel.name, daily_rule=rule)
+
+    def _guess_rule(self, reports: pl.DataFrame) -> str:
+        station_days = reports.select("uuid", pl.col("time").dt.date()).n_unique()
+        often = reports.select("uuid", "time").n_unique() >= MANY_REPORTS_A_DAY * station_days
+        rule = "mean" if often else "last"
+        if self.options.step != "hour" and reports.height > station_days:
+            self.report.note(
+                "", f"A day's price was taken to be {RULE_WORDS[rule]} (--daily-rule)."
+            )
+        return rule
+
+    def _check_span(self, name: str, first: date, last: date) -> None:
+        self.report.saw_days(first, last)
+        first, last = self.report.first_day or first, self.report.last_day or last
+        if last.year - first.year > limits.SPAN_YEARS:
+            raise PriceFileError(
+                f"With {name}, the dates run from {first} to {last}, more than "
+                f"{limits.SPAN_YEARS} years. One of those is probably a typing error."
+            )

@@ -1,0 +1,105 @@
+"""What a user may say about an import. Whatever is left out is read from the files."""
+
+import codecs
+from dataclasses import asdict, dataclass, field, replace
+from datetime import date
+from typing import Any, Self
+from zoneinfo import available_timezones
+
+from pricefiles import limits
+from pricefiles.errors import PriceFileError
+from pricefiles.names import ROLES, fuel_key, key
+from pricefiles.windows import STEPS_A_DAY
+
+CENTS = {"cents": 1.0, "whole": 100.0, "tenths": 0.1}
+UNIT_WORDS = {"cents": "cents", "whole": "dollars or euros", "tenths": "tenths of a cent"}
+RULE_WORDS = {
+    "last": "the day's last report",
+    "mean": "the mean of the prices in force at the end of each of the day's 24 hours",
+}
+CHOICES = {
+    "unit": tuple(CENTS),
+    "wholesale_unit": tuple(CENTS),
+    "daily_rule": tuple(RULE_WORDS),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "step": tuple(STEPS_A_DAY),
+}
+DEFAULTS: dict[str, Any] = {"step": "day", "known_by": 14, "max_gap": 35, "max_wholesale_gap": 6}
+# These shape the windows, so all of a study's imports must agree on them.
+LASTING = ("fuel", "terminal", "timezone", "daily_rule", "days", "start", *DEFAULTS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Every value is plain JSON, so that a job can store it. None means "not said"."""
+
+    fuel: str | None = None
+    terminal: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)  # a role in ROLES: the column's name
+    unit: str | None = None
+    wholesale_unit: str | None = None
+    timezone: str | None = None
+    daily_rule: str | None = None
+    date_order: str | None = None
+    encoding: str | None = None
+    days: int | None = None  # None: the first 90 days of each calendar quarter
+    start: str | None = None  # a first day of an N-day window, as YYYY-MM-DD
+    step: str | None = None
+    known_by: int | None = None
+    max_gap: int | None = None
+    max_wholesale_gap: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if getattr(self, name) not in (None, *choices):
+                raise PriceFileError(f"{flag(name)} must be one of {', '.join(choices)}.")
+        if unknown := set(self.columns) - set(ROLES):
+            raise PriceFileError(f"No column can be {min(unknown)!r}; use {', '.join(ROLES)}.")
+        longest = limits.STEPS // STEPS_A_DAY[self.step or "day"]
+        self._check_range("days", 1 if self.step == "hour" else 7, longest)
+        self._check_range("known_by", 1, 366)
+        self._check_range("max_gap", 0, 366)
+        self._check_range("max_wholesale_gap", 0, 366)
+        if self.timezone and self.timezone not in available_timezones():
+            raise PriceFileError(f"{self.timezone!r} is not a time zone such as Europe/Berlin.")
+        try:
+            codecs.getincrementaldecoder(self.encoding or "utf-8")
+            "".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise PriceFileError(f"{self.encoding!r} is not an encoding such as cp1250.") from None
+        try:
+            date.fromisoformat(self.start or "2000-01-01")
+        except ValueError:
+            raise PriceFileError(f"--start must be like 2024-01-31, not {self.start!r}.") from None
+
+    def _check_range(self, name: str, least: int, most: int) -> None:
+        value = getattr(self, name)
+        if value is not None and not least <= value <= most:
+            raise PriceFileError(f"{flag(name)} must be from {least} to {most:,}, not {value}.")
+
+    def number(self, name: str) -> int:
+        """One of the limits on gaps, as said or by default."""
+        value = getattr(self, name)
+        return DEFAULTS[name] if value is None else value
+
+    def lasting(self) -> dict[str, Any]:
+        said = {name: value for name, value in asdict(self).items() if value is not None}
+        return {name: (DEFAULTS | said).get(name) for name in LASTING}
+
+    def continuing(self, earlier: dict[str, Any]) -> Self:
+        """These options, completed by those of a study's earlier imports and checked by them."""
+        for name, then in earlier.items():
+            now = getattr(self, name)
+            fixed = then is not None or name == "days"
+            same = fuel_key if name == "fuel" else key
+            if fixed and now is not None and same(str(now)) != same(str(then)):
+                was = "calendar quarters" if then is None else f"{flag(name)} {then}"
+                raise PriceFileError(
+                    f"This study's windows were made with {was}, not {flag(name)} {now}. "
+                    "Leave that option out, or start another study."
+                )
+        return replace(self, **{name: then for name, then in earlier.items() if then is not None})
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

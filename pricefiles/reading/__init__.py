@@ -1,0 +1,1 @@
+"""From bytes to cells: the one place that unpacks, decodes, splits and trims input."""

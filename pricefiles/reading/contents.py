@@ -1,0 +1,76 @@
+"""Tell what a file is by its content, and open it as JSON or as tables."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from pricefiles import limits
+from pricefiles.errors import PriceFileError
+from pricefiles.names import KNOWN
+from pricefiles.reading.delimited import delimited_table
+from pricefiles.reading.files import InputFile, listed, unpacked
+from pricefiles.reading.parquet import parquet_table
+from pricefiles.reading.table import HEAD_ROWS, Table
+from pricefiles.reading.text import Note, utf8_blocks
+from pricefiles.reading.workbooks import workbook_tables
+
+FORMATS = "Give CSV, Excel, Parquet or JSON files, plain, gzipped or zipped."
+
+
+@dataclass(frozen=True)
+class JsonText:
+    name: str
+    blocks: Callable[[int], Iterator[bytes]]
+
+
+def each_content(
+    paths: Iterable[str | Path], encoding: str | None, note: Note
+) -> Iterator[tuple[JsonText | list[Table], float]]:
+    """What each file holds, with the share of the input before it. Use it before the next."""
+    for file, before in unpacked(listed(paths)):
+        try:
+            content = _contents(file, encoding, note)
+        except PriceFileError:
+            if not file.optional:
+                raise
+            content = []
+        if file.optional and not (isinstance(content, list) and any(map(_has_header, content))):
+            note(file.name, "No prices were recognised, so it was passed over.")
+        else:
+            yield content, before
+
+
+def _has_header(table: Table) -> bool:
+    return len(KNOWN & set(table.keys)) >= 2
+
+
+def _contents(file: InputFile, encoding: str | None, note: Note) -> JsonText | list[Table]:
+    if file.kind in ("zip", "workbook"):
+        return workbook_tables(file)
+    if file.kind == "parquet":
+        return [parquet_table(file)]
+    if file.kind != "text":
+        raise PriceFileError(f"{file.name} is {file.kind}, not a price file. {FORMATS}")
+    blocks = partial(utf8_blocks, file, encoding=encoding, note=note)
+    start = b""
+    for block in blocks(2**14):
+        start += block
+        if start.lstrip().startswith((b"{", b"[{", b"[\n", b"[]")):
+            return JsonText(file.name, blocks)
+        if start.count(b"\n") > HEAD_ROWS or len(start) > limits.ROW_BYTES:
+            start = start[: start.rfind(b"\n") + 1] or start
+            break
+    _check_text(file.name, start)
+    return [delimited_table(file.name, start.decode(errors="replace"), blocks)]
+
+
+def _check_text(name: str, start: bytes) -> None:
+    if not start.strip():
+        raise PriceFileError(f"{name} is empty.")
+    if sum(start.count(byte) for byte in range(1, 9)) > len(start) / 100 or b"\0" * 64 in start:
+        raise PriceFileError(f"{name} is not text, and not a price file. {FORMATS}")
+    if start.lstrip()[:14].lower().startswith((b"<!doctype", b"<html", b"<?xml")):
+        raise PriceFileError(f"{name} is a web page or XML, perhaps a failed download. {FORMATS}")
+    if len(start) > limits.ROW_BYTES and b"\n" not in start:
+        raise PriceFileError(f"{name} has a row of more than {limits.ROW_BYTES >> 20} MB.")

@@ -1,0 +1,81 @@
+"""A table of text cells, from any kind of file, and the search for its header."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from pricefiles import limits
+from pricefiles.errors import PriceFileError
+from pricefiles.names import KNOWN, key
+from pricefiles.reading.cells import trimmed
+
+Row = Sequence[str | None]
+HEAD_ROWS = 60
+BATCH_CELLS = 4_000_000
+ROW = "\x00row"  # the column of row numbers; no header can have this name
+_VALUE = re.compile(r"\W*\d")
+
+
+@dataclass(frozen=True)
+class Table:
+    """`batches(columns)` reads the whole table afresh: those columns as text, and ROW."""
+
+    name: str
+    columns: list[str]
+    sample: pl.DataFrame
+    batches: Callable[[list[str]], Iterator[pl.DataFrame]]
+
+    @cached_property
+    def keys(self) -> dict[str, str]:
+        return {key(column): column for column in reversed(self.columns)}
+
+    def find(self, *names: str) -> str | None:
+        """The column with the first of these names that the table has, however it is spelt."""
+        exact_or_alike = (n if n in self.columns else self.keys.get(key(n)) for n in names)
+        return next(filter(None, exact_or_alike), None)
+
+    def filled(self, column: str) -> pl.Series:
+        return trimmed(self.sample[column]).drop_nulls()
+
+
+def header_score(row: Row) -> int:
+    """How much a row looks like a header, not like a title or data. 0: not at all."""
+    cells = {cell.strip() for cell in row if cell} - {""}
+    known = sum(key(cell) in KNOWN for cell in cells)
+    values = sum(bool(_VALUE.match(cell)) for cell in cells)
+    # A wide table has days or numbered stations across the top, and perhaps an empty corner.
+    days = sum(bool(re.match(r"\d+([-/.])\w+\1\d+", cell)) for cell in cells)
+    if len(cells) < 2 or (values and not known and days < 7):
+        return 0
+    return 2 * (len(cells) + 2 * known) + (not values)
+
+
+def find_header(name: str, head: Sequence[Row]) -> tuple[int, list[str]]:
+    """How many rows come before the data, and a distinct name for each column."""
+    width = max(map(len, head), default=0)
+    if width > limits.COLUMNS:
+        raise PriceFileError(f"{name} has more than {limits.COLUMNS:,} columns.")
+    scores = [header_score(row) for row in head]
+    if not any(scores):
+        return 0, column_names([None] * width)
+    best = scores.index(max(scores))
+    return best + 1, column_names(head[best])
+
+
+def column_names(header: Row) -> list[str]:
+    names: dict[str, None] = {}
+    for number, name in enumerate(trimmed(pl.Series(header, dtype=pl.String)), start=1):
+        name = name or f"column {number}"
+        while name in names:
+            name = f"{name} (column {number})"
+        names[name] = None
+    return list(names)
+
+
+def frame_of(rows: Sequence[Row], columns: list[str]) -> pl.DataFrame:
+    width = len(columns)
+    even = [[*row[:width], *[None] * (width - len(row))] for row in rows]
+    return pl.DataFrame(even, dict.fromkeys(columns, pl.String), orient="row")

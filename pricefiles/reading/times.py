@@ -1,0 +1,114 @@
+"""Read dates and times: the clock as written, and its offset from UTC where one is given."""
+
+import re
+from collections.abc import Callable, Iterable
+
+import polars as pl
+
+from pricefiles import limits
+from pricefiles.errors import PriceFileError
+from pricefiles.reading import dates
+from pricefiles.reading.cells import per_value, trimmed
+
+Order = Callable[[], str]  # gives dmy, mdy or ymd, when a date like 01/02/03 calls for it
+TIME = pl.Datetime("ms")
+_CLOCK = (
+    r"^(?<day>.*?)(?:(?:,? (?:at |um |- )?|[t_:])(?<hour>\d{1,2})[:h](?<minute>\d\d)"
+    r"(?::(?<second>\d\d)(?:[.,]\d+)?)? ?(?:(?<half>[ap])\.?m\.?|uhr)? ?(?<zone>[-+a-z].*)?)?$"
+)
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 60, "cet": 60, "mez": 60, "cest": 120, "mesz": 120}
+_ZONES |= {"awst": 480, "acst": 570, "acdt": 630, "aest": 600, "aedt": 660}
+_NO_ZONE = 9999
+_EXCEL_EPOCH = 25569  # the day that Excel numbers 1970-01-01
+
+
+def read_times(cells: pl.Series, order: Order) -> pl.DataFrame:
+    """`clock` (null if unreadable) and `offset` in minutes (null if none is written)."""
+    # Nearly every large file is in ISO form, which needs none of the regular expressions.
+    clock = cells.str.slice(0, 19).str.to_datetime(
+        "%Y-%m-%d %H:%M:%S", time_unit="ms", strict=False, cache=False
+    )
+    offset = per_value(cells.str.slice(19), _offsets)
+    times = pl.DataFrame({"clock": clock, "offset": offset})
+    left = (clock.is_null() | offset.is_null() | (cells.str.slice(4, 1) != "-")).arg_true()
+    if len(left):
+        others = per_value(cells.gather(left), lambda distinct: _any_spelling(distinct, order))
+        times = pl.DataFrame(
+            times[name].clone().scatter(left, others.struct.field(name)) for name in times.columns
+        )
+    day = pl.col("clock").dt.date()
+    return times.select(
+        pl.when(day.is_between(limits.FIRST_DAY, limits.LAST_DAY)).then("clock"),
+        pl.when(pl.col("offset") != _NO_ZONE).then("offset"),
+    )
+
+
+def are_dates(cells: Iterable[str | None]) -> list[bool]:
+    """Whether each cell spells a date. A bare number does not, unless it is like 20240131."""
+    text = pl.Series(list(cells), dtype=pl.String)
+    days = _split(text)["day"]
+    return [bool(day and (dates.day(day, "dmy") or dates.day(day, "mdy"))) for day in days]
+
+
+def settle_order(columns: Iterable[pl.Series], name: str, usual: str | None) -> str:
+    """Whether days or months come first, reading no more of a file than it takes to tell."""
+    seen: set[str] = set()
+    doubt = None
+    for cells in columns:
+        short = cells.filter(cells.str.slice(4, 1) != "-").unique()
+        seen.update(_split(short)["day"].drop_nulls().unique())
+        orders, doubt = dates.possible_orders(seen)
+        if len(orders) == 1:
+            return orders.pop()
+    if doubt and not usual:
+        raise PriceFileError(
+            f"{name}: nothing in the file shows whether the day or the month comes first in "
+            f"{doubt}. Give the date order (--date-order dmy, mdy or ymd)."
+        )
+    return usual or "dmy"
+
+
+def _split(cells: pl.Series) -> pl.DataFrame:
+    text = trimmed(cells.str.normalize("NFKC")).str.to_lowercase()
+    text = text.str.replace(r"^(\d{8})t?(\d\d)(\d\d)(\d\d)", "$1 $2:$3:$4")
+    return text.str.extract_groups(_CLOCK).struct.unnest()
+
+
+def _any_spelling(cells: pl.Series, order: Order) -> pl.Series:
+    parts = _split(cells)
+    parts = parts.with_columns(
+        pl.col("hour", "minute", "second").cast(pl.Int64, strict=False).fill_null(0),
+        number=pl.col("day").str.replace(",", ".").cast(pl.Float64, strict=False),
+        day=per_value(parts["day"], lambda days: _days(days, order)),
+        offset=per_value(parts["zone"].fill_null(""), _offsets),
+    )
+    hour, minute, second, half, number = map(pl.col, ["hour", "minute", "second", "half", "number"])
+    sound = (hour <= 24) & (minute < 60) & (second <= 60) & pl.col("offset").is_not_null()
+    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "p"))
+    written = pl.col("day").cast(pl.Int64) * 86400 + hour * 3600 + minute * 60 + second
+    serial = pl.when(number.is_between(30_000, 70_000)).then((number - _EXCEL_EPOCH) * 86400)
+    unix = pl.coalesce(
+        pl.when(number.is_between(6e8, 4e9)).then(number),
+        pl.when(number.is_between(6e11, 4e12)).then(number // 1000),
+    )
+    seconds = pl.coalesce(pl.when(sound).then(written), serial.round(), unix).cast(pl.Int64)
+    return parts.select(
+        clock=(seconds * 1000).cast(TIME),
+        offset=pl.when(unix.is_null()).then("offset").otherwise(0),
+    ).to_struct()
+
+
+def _days(texts: pl.Series, order: Order) -> pl.Series:
+    settled = order() if any(map(dates.needs_order, texts)) else "dmy"
+    return pl.Series([dates.day(text, settled) for text in texts], dtype=pl.Date)
+
+
+def _offsets(zones: pl.Series) -> pl.Series:
+    return pl.Series([_offset(zone.strip().lower()) for zone in zones], dtype=pl.Int32)
+
+
+def _offset(zone: str) -> int | None:
+    if match := re.fullmatch(r"(?:utc|gmt)? ?([-+])([01]?\d):?([0-5]\d)?(?: ?[\[(a-z].*)?", zone):
+        sign, hours, minutes = match.groups()
+        return (int(hours) * 60 + int(minutes or 0)) * (-1 if sign == "-" else 1)
+    return _ZONES.get(zone) if zone else _NO_ZONE

@@ -1,0 +1,72 @@
+"""Excel and OpenDocument workbooks: a table for each sheet."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+
+import fastexcel
+import polars as pl
+
+from pricefiles import limits
+from pricefiles.errors import PriceFileError
+from pricefiles.reading.files import InputFile
+from pricefiles.reading.table import HEAD_ROWS, ROW, Table, find_header
+
+_EXTENT = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
+
+
+def workbook_tables(file: InputFile) -> list[Table]:
+    data = file.whole()
+    try:
+        if file.kind == "zip":
+            _check_size(file.name, data)
+        book = fastexcel.read_excel(data)
+        sheets = {
+            name: book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+            for name in book.sheet_names
+        }
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+        cause = str(error).partition("\n")[0]
+        raise PriceFileError(
+            f"{file.name} is not a workbook that can be read: it may be damaged, have a "
+            f"password, or be another kind of document ({cause})."
+        ) from error
+    sheets = {name: cells for name, cells in sheets.items() if not cells.is_empty()}
+    if not sheets:
+        raise PriceFileError(f"{file.name} is empty.")
+    return [
+        _table(f"{file.name}, sheet {name}" if len(sheets) > 1 else file.name, cells)
+        for name, cells in sheets.items()
+    ]
+
+
+def _table(name: str, cells: pl.DataFrame) -> Table:
+    skip, columns = find_header(name, cells.head(HEAD_ROWS).rows())
+    cells.columns = columns
+    body = cells.with_row_index(ROW, 1).slice(skip)
+
+    def batches(wanted: list[str]) -> Iterator[pl.DataFrame]:
+        yield body[[ROW, *wanted]]
+
+    return Table(name, columns, body.drop(ROW).head(HEAD_ROWS), batches)
+
+
+def _check_size(name: str, data: bytes) -> None:
+    """A sheet is held as a full rectangle, so one stray far cell can ask for all the memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > limits.WORKBOOK_UNPACKED_BYTES:
+            raise PriceFileError(f"{name} unpacks to more than 1 GB. Save it as CSV.")
+        for sheet in (entry for entry in archive.namelist() if "worksheets/" in entry):
+            with archive.open(sheet) as stream:
+                extent = _EXTENT.search(stream.read(4096))
+            if extent and _column_number(extent[1]) * int(extent[2]) > limits.SHEET_CELLS:
+                raise PriceFileError(
+                    f"{name} has a sheet that reaches to cell {(extent[1] + extent[2]).decode()}, "
+                    f"more than {limits.SHEET_CELLS:,} cells. Delete stray cells or save it as CSV."
+                )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

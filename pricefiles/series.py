@@ -1,0 +1,89 @@
+"""Lay one period's reports on a grid of stations by days or hours."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from pricefiles import limits
+from pricefiles.errors import PriceFileError
+from pricefiles.names import DETAILS
+from pricefiles.options import Options
+from pricefiles.periods import Period
+from pricefiles.weeks import Weeks
+from pricefiles.windows import Prices
+
+Flags = NDArray[np.bool_]
+Rows = NDArray[np.intp]
+NEVER = -(10**6)
+
+
+class Grid:
+    """One column of the reports (price or wholesale), as the last value of each step."""
+
+    def __init__(self, stations: int, days: int, steps_a_day: int) -> None:
+        if stations * days * steps_a_day > limits.GRID_CELLS:
+            raise PriceFileError(
+                f"{stations:,} stations by {days * steps_a_day:,} steps is more than "
+                f"{limits.GRID_CELLS:,} prices in one period. Choose shorter windows (--days)."
+            )
+        self.steps_a_day = steps_a_day
+        # Column 0 holds what is carried in from before the period.
+        self.values = np.full((stations, 1 + days * steps_a_day), np.nan)
+        self.reported = np.zeros((stations, days), bool)
+        self.carried_from = np.full(stations, NEVER)
+
+    def add(self, station: Rows, hour: Rows, value: Prices) -> None:
+        """Reports must come in order of time: where NumPy is given a cell twice, the last wins."""
+        day = hour // 24
+        step = hour if self.steps_a_day == 24 else day
+        self.values[station, np.maximum(step + 1, 0)] = value
+        before = day < 0
+        self.carried_from[station[before]] = day[before]
+        self.reported[station[~before], day[~before]] = True
+
+    def silence(self, rows: Rows, *, carried: bool) -> NDArray[np.int64]:
+        """On each day, the days since the last report (or since the eve of the period)."""
+        day = np.arange(self.reported.shape[1])
+        before = self.carried_from[rows, None] if carried else -1
+        return day - np.maximum.accumulate(np.where(self.reported[rows], day, before), axis=1)
+
+    def filled(self, rows: Rows, *, daily: bool) -> Prices:
+        """Each value held until the next, and the first one filled back."""
+        values = self.values[rows]
+        known = ~np.isnan(values)
+        source = np.where(
+            known, np.arange(values.shape[1], dtype=np.int32), known.argmax(1)[:, None]
+        )
+        series = np.take_along_axis(values, np.maximum.accumulate(source, axis=1)[:, 1:], axis=1)
+        return series.reshape(len(rows), -1, self.steps_a_day).mean(axis=2) if daily else series
+
+
+class PeriodPrices:
+    """All that the kept reports say about one period."""
+
+    def __init__(self, weeks: Weeks, period: Period, options: Options) -> None:
+        hourly = options.step == "hour" or options.daily_rule == "mean"
+        self.shape = (len(weeks.uuids), period.length, 24 if hourly else 1)
+        self.price = Grid(*self.shape)
+        self.wholesale: Grid | None = None
+        self.details = pl.DataFrame(schema={"station": pl.UInt32})
+        earliest = period.start - timedelta(options.number("max_gap"))
+        self._read(weeks.between(earliest, period.last), period.start)
+
+    def _read(self, weeks: Iterable[pl.DataFrame], start: date) -> None:
+        first_hour = (start - date(1970, 1, 1)).days * 24
+        for reports in weeks:
+            station = reports["station"].to_numpy().astype(np.intp)
+            hour = reports["time"].dt.epoch("s").to_numpy() // 3600 - first_hour
+            self.price.add(station, hour, reports["price"].to_numpy())
+            if "wholesale" in reports:
+                self.wholesale = self.wholesale or Grid(*self.shape)
+                given = reports["wholesale"].is_not_null().to_numpy()
+                cost = reports["wholesale"].to_numpy()
+                self.wholesale.add(station[given], hour[given], cost[given])
+            if described := [column for column in DETAILS if column in reports]:
+                both = pl.concat([self.details, reports[["station", *described]]], how="diagonal")
+                self.details = both.group_by("station").agg(pl.all().drop_nulls().last())

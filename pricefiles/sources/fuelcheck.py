@@ -1,0 +1,22 @@
+"""New South Wales: FuelCheck's monthly price history."""
+
+from pricefiles.sources.layout import Layout
+
+FUELCHECK = Layout(
+    source="FuelCheck",
+    columns={
+        "time": "PriceUpdatedDate",
+        "price": "Price",
+        "fuel": "FuelCode",
+        "brand": "Brand",
+        "post_code": "Postcode",
+    },
+    address=("Address",),
+    merged_cells=True,
+    fuel="U91",
+    unit="cents",
+    timezone="Australia/Sydney",
+    daily_rule="last",
+    date_order="dmy",
+    terminal="Sydney",
+)

@@ -1,0 +1,73 @@
+"""Bring a table's times to the market's own clock."""
+
+from functools import cache
+
+import polars as pl
+
+from pricefiles.options import Options
+from pricefiles.reading.table import Table
+from pricefiles.reading.times import Order, read_times, settle_order
+from pricefiles.report import ImportReport
+from pricefiles.sources.layout import Layout
+
+
+class LocalTimes:
+    def __init__(
+        self, table: Table, layout: Layout, options: Options, report: ImportReport
+    ) -> None:
+        self.name, self.layout, self.report = table.name, layout, report
+        self.zone = options.timezone or layout.timezone
+        self.order = date_order(
+            table, layout.columns["time"], options.date_order, layout.date_order
+        )
+
+    def of(self, cells: pl.DataFrame) -> pl.DataFrame:
+        """`time` on the local clock, and `instant`, which orders the hour that autumn repeats."""
+        times = read_times(self._written(cells), self.order)
+        if self.layout.in_utc:
+            times = times.with_columns(pl.col("offset").fill_null(0))
+        clock, offset = pl.col("clock"), pl.col("offset")
+        instant = clock - pl.duration(minutes=offset, time_unit="ms")
+        if self.zone is None:
+            if (times["offset"] == 0).any() and not (times["offset"] != 0).any():
+                self.report.note(
+                    self.name,
+                    "Times are in UTC, so days end at midnight UTC. "
+                    "If the market's days do not, give its time zone (--timezone).",
+                )
+            return times.select(time=clock, instant=instant.fill_null(clock))
+        local = instant.dt.replace_time_zone("UTC").dt.convert_time_zone(self.zone)
+        times = times.with_columns(instant=instant, time=local.dt.replace_time_zone(None))
+        if times["offset"].has_nulls():
+            times = times.with_columns(
+                time=pl.coalesce("time", clock),
+                instant=pl.coalesce("instant", self._instant(clock)),
+            )
+        return times.select("time", "instant")
+
+    def _instant(self, clock: pl.Expr) -> pl.Expr:
+        def in_utc(local: pl.Expr) -> pl.Expr:
+            zoned = local.dt.replace_time_zone(self.zone, ambiguous="earliest", non_existent="null")
+            return zoned.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+
+        # Spring skips an hour, but a publisher's clock may not.
+        hour = pl.duration(hours=1, time_unit="ms")
+        return pl.coalesce(in_utc(clock), in_utc(clock - hour) + hour, clock)
+
+    def _written(self, cells: pl.DataFrame) -> pl.Series:
+        day = cells[self.layout.columns["time"]]
+        if "clock" not in self.layout.columns:
+            return day
+        clock = cells[self.layout.columns["clock"]].str.replace(r"^\s*1899-12-3[01] ", "")
+        return day.str.replace(r"[ T]\d\d?:\d\d.*$", "") + " " + clock.fill_null("")
+
+
+def date_order(table: Table, column: str, said: str | None, usual: str | None = None) -> Order:
+    """Settling the order takes a pass over the file, so it waits for a date that needs it."""
+
+    @cache
+    def order() -> str:
+        dates = (cells[column] for cells in table.batches([column]))
+        return said or settle_order(dates, table.name, usual)
+
+    return order

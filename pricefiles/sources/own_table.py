@@ -1,0 +1,58 @@
+"""Anyone's own long table: a row for each report."""
+
+from pricefiles.errors import PriceFileError
+from pricefiles.names import FUELS, key
+from pricefiles.reading.table import Table
+from pricefiles.sources import columns as finding
+from pricefiles.sources.layout import Layout
+
+_WORDS = {"station": "the station", "time": "the date or time", "price": "the price"}
+
+
+def own_layout(table: Table, said: dict[str, str]) -> Layout:
+    columns, rivals = finding.named(table, said)
+    address = _address(table, columns, said)
+    fuel_columns = () if "price" in columns else tuple(c for c in table.columns if key(c) in FUELS)
+    settled = {"station": bool(address), "time": False, "price": bool(fuel_columns)}
+    doubts = {}
+    for role in ("time", "price", "station"):
+        if role in columns or settled[role]:
+            continue
+        candidates = rivals.get(role) or _by_content(table, role, taken=set(columns.values()))
+        ask = f"{table.name}: say which column holds {_WORDS[role]} (--{role}-column)."
+        if not candidates:
+            raise PriceFileError(
+                f"{table.name} does not look like a price file: no column holds {_WORDS[role]}. "
+                f"Its columns are {finding.listing(table)}. If one does, name it "
+                f"(--{role}-column)."
+            )
+        columns[role] = candidates[0]
+        doubts[role] = f"{ask} It may be {' or '.join(candidates[:3])}."
+    return Layout(
+        source="Own table",
+        columns=columns,
+        address=address,
+        fuel_columns=fuel_columns,
+        in_utc=any("utc" in key(columns.get(role, "")) for role in ("time", "clock")),
+        doubts=doubts,
+    )
+
+
+def _address(table: Table, columns: dict[str, str], said: dict[str, str]) -> tuple[str, ...]:
+    """Names repeat and change, so an address makes a better id than a name does."""
+    street = table.find("address", "street address", "site address")
+    has_id = "station" in columns and not key(columns["station"]).endswith("name")
+    if "station" in said or has_id or not street:
+        return ()
+    columns.pop("station", None)
+    return tuple(filter(None, [street, table.find("suburb", "locality", "city", "town")]))
+
+
+def _by_content(table: Table, role: str, taken: set[str]) -> list[str]:
+    free = [c for c in table.columns[:100] if c not in taken and len(table.filled(c))]
+    if role == "time":
+        return [column for column in free if finding.holds_dates(table, column)]
+    if role == "price":
+        numeric = [column for column in free if finding.holds_numbers(table, column)]
+        return sorted(numeric, key=lambda c: not table.filled(c).str.contains(r"[.,]").any())
+    return sorted(free, key=lambda column: -table.filled(column).n_unique())

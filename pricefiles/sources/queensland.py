@@ -1,0 +1,24 @@
+"""Queensland: the government's monthly files of price changes."""
+
+from pricefiles.sources.layout import Layout
+
+QUEENSLAND = Layout(
+    source="Queensland",
+    columns={
+        "station": "SiteId",
+        "time": "TransactionDateutc",
+        "price": "Price",
+        "fuel": "Fuel_Type",
+        "brand": "Site_Brand",
+        "post_code": "Site_Post_Code",
+        "latitude": "Site_Latitude",
+        "longitude": "Site_Longitude",
+    },
+    in_utc=True,
+    fuel="Unleaded",
+    unit="tenths",
+    timezone="Australia/Brisbane",
+    daily_rule="last",
+    date_order="dmy",
+    terminal="Brisbane",
+)

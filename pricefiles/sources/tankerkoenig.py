@@ -1,0 +1,14 @@
+"""Germany: Tankerkönig's daily files of price changes. Its station list is read as any other."""
+
+from pricefiles.sources.layout import Layout
+
+TANKERKOENIG = Layout(
+    source="Tankerkönig",
+    columns={"station": "station_uuid", "time": "date"},
+    fuel_columns=("diesel", "e5", "e10"),
+    fuel="e5",
+    unit="whole",
+    timezone="Europe/Berlin",
+    daily_rule="mean",
+    date_order="dmy",
+)

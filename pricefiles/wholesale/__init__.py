@@ -1,0 +1,1 @@
+"""Wholesale prices: reading them, matching stations to terminals, and laying them on days."""

@@ -1,0 +1,138 @@
+"""The wholesale price of each window's every step."""
+
+from datetime import timedelta
+from itertools import compress
+
+import numpy as np
+import polars as pl
+
+from pricefiles.archive import Archive
+from pricefiles.errors import PriceFileError
+from pricefiles.names import key
+from pricefiles.options import Options
+from pricefiles.periods import Period
+from pricefiles.report import ImportReport
+from pricefiles.series import Flags, PeriodPrices
+from pricefiles.wholesale.tables import ONLY_TERMINAL
+from pricefiles.wholesale.terminals import terminals_of
+from pricefiles.windows import Prices
+
+NO_PRICE = "no wholesale price on some day"
+NO_TERMINAL = "no terminal matches the station's region, postcode or coordinates"
+# Wholesale over retail. Prices before tax come near the low end; a wrong unit is ten times off.
+PLAUSIBLE_SHARE = (0.15, 2.0)
+
+
+class Costs:
+    def __init__(self, archive: Archive, options: Options, report: ImportReport) -> None:
+        self.options, self.report = options, report
+        self.table, self.areas = archive.get("wholesale"), archive.get("terminals")
+        self.names = [] if self.table is None else self.table["terminal"].unique().sort().to_list()
+        report.terminals = [name for name in self.names if name != ONLY_TERMINAL]
+        self.terminal = self._chosen()
+        self.source = self._in_words(archive.manifest.get("wholesale_column", False))
+
+    def of(
+        self, stations: pl.DataFrame, prices: PeriodPrices, period: Period, retail: Prices
+    ) -> tuple[Prices, dict[str, Flags]]:
+        """Costs shaped like `retail`, and by reason the windows for which they are not whole."""
+        if self.table is None:
+            cost, lacking = self._from_column(stations, prices, period, retail)
+        else:
+            daily, lacking = self._from_table(self.table, stations, period)
+            cost = daily.repeat(retail.shape[1] // period.length, axis=1)
+        whole = ~np.any(list(lacking.values()), axis=0)
+        if whole.any():
+            _check_units(float(np.median(cost[whole, -1])), float(np.median(retail[whole, -1])))
+        return cost, lacking
+
+    def _chosen(self) -> str | None:
+        said = self.options.terminal
+        if said is None or self.names in ([], [ONLY_TERMINAL]):
+            return self.names[0] if len(self.names) == 1 else None
+        for name in self.names:
+            if key(name) == key(said):
+                return name
+        raise PriceFileError(f"The wholesale prices have no terminal {said!r}. {self._choose()}")
+
+    def _choose(self) -> str:
+        return f"Choose one of {', '.join(self.names[:40])} (--terminal)."
+
+    def _in_words(self, column: bool) -> str:
+        if self.table is None:
+            return "the wholesale price given with it" if column else ""
+        if self.terminal == ONLY_TERMINAL:
+            return "the day's wholesale price"
+        place = self.terminal or "the station's terminal, found by region, postcode or distance"
+        return f"the day's wholesale price at {place}"
+
+    def _from_table(
+        self, table: pl.DataFrame, stations: pl.DataFrame, period: Period
+    ) -> tuple[Prices, dict[str, Flags]]:
+        terminals = pl.Series([self.terminal] * stations.height, dtype=pl.String)
+        if self.terminal is None:
+            terminals = terminals_of(stations, self.names, self.areas)
+            if terminals.is_null().all():
+                raise PriceFileError(
+                    "No station has a region, postcode or coordinates that match a terminal of "
+                    f"the wholesale prices. {self._choose()}"
+                )
+        cost = np.full((stations.height, period.length), np.nan)
+        for name in terminals.unique().drop_nulls().sort():
+            series = self._daily(table.filter(terminal=name), name, period)
+            cost[(terminals == name).fill_null(False).to_numpy()] = series
+        unmatched = terminals.is_null().to_numpy()
+        return cost, {NO_TERMINAL: unmatched, NO_PRICE: np.isnan(cost).any(axis=1)}
+
+    def _daily(self, prices: pl.DataFrame, terminal: str, period: Period) -> Prices:
+        days = pl.DataFrame({"day": period.days()})
+        carry = timedelta(self.options.number("max_wholesale_gap"))
+        days = days.join_asof(prices.sort("date"), left_on="day", right_on="date", tolerance=carry)
+        # After the table's last row, only a weekend is known to have no price of its own.
+        last = prices["date"].sort()[-1]
+        reach = last + timedelta(6 - last.weekday() if last.weekday() >= 4 else 0)
+        days = days.with_columns(price=pl.when(pl.col("day") <= reach).then("price"))
+        weekday = pl.col("day").dt.weekday() <= 5
+        carried = days.filter(
+            weekday, pl.col("price").is_not_null(), pl.col("date") < pl.col("day")
+        )
+        at = "" if terminal == ONLY_TERMINAL else f" at {terminal}"
+        self.report.name_days(
+            f"The wholesale price{at} was carried over the weekdays", carried["day"]
+        )
+        self.report.name_days(
+            f"There is no wholesale price{at} on", days.filter(pl.col("price").is_null())["day"]
+        )
+        return days["price"].to_numpy()
+
+    def _from_column(
+        self, stations: pl.DataFrame, prices: PeriodPrices, period: Period, retail: Prices
+    ) -> tuple[Prices, dict[str, Flags]]:
+        """A wholesale price given beside a retail price holds as long as that does."""
+        rows = stations["station"].to_numpy().astype(np.intp)
+        grid, days = prices.wholesale, period.days()
+        if grid is None:
+            self.report.name_days("Some reports have no wholesale price on", days)
+            return np.full_like(retail, np.nan), {NO_PRICE: np.ones(len(rows), bool)}
+        age = np.where(prices.price.reported[rows], grid.silence(rows, carried=True), 0)
+        stale = age > self.options.number("max_wholesale_gap")
+        carried = (~stale & (age > 0)).any(axis=0)
+        self.report.name_days(
+            "Some reports have no wholesale price on", compress(days, stale.any(0))
+        )
+        self.report.name_days(
+            "Some wholesale prices were carried over the weekdays",
+            (day for day in compress(days, carried) if day.weekday() < 5),
+        )
+        cost = grid.filled(rows, daily=self.options.step != "hour")
+        return cost, {NO_PRICE: stale.any(axis=1) | np.isnan(cost).any(axis=1)}
+
+
+def _check_units(wholesale: float, retail: float) -> None:
+    least, most = PLAUSIBLE_SHARE
+    if not least <= wholesale / retail <= most:
+        raise PriceFileError(
+            f"The units disagree: a typical retail price was read as {retail:g} cents a litre and "
+            f"a typical wholesale price as {wholesale:g}. Give the units (--unit and "
+            "--wholesale-unit: cents, whole or tenths)."
+        )

@@ -1,0 +1,103 @@
+"""Make one period's windows, and count those that the rules drop."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from pricefiles.archive import Archive
+from pricefiles.options import Options
+from pricefiles.periods import CROWD, Period
+from pricefiles.report import EXAMPLES, ImportReport, spelt
+from pricefiles.series import NEVER, Flags, PeriodPrices, Rows
+from pricefiles.sources.station_list import DETAIL_TYPES
+from pricefiles.weeks import Weeks
+from pricefiles.wholesale.costs import Costs
+from pricefiles.windows import META, Windows
+
+CHUNK_CELLS = 2_000_000
+DECIMALS = 4
+
+
+class WindowMaker:
+    def __init__(
+        self, archive: Archive, weeks: Weeks, options: Options, report: ImportReport
+    ) -> None:
+        self.weeks, self.options, self.report = weeks, options, report
+        self.listed = archive.get("station-list")
+        self.costs = Costs(archive, options, report)
+
+    def windows(self, period: Period, covered: set[date]) -> Iterator[Windows]:
+        """`covered` is all the days for which there are files."""
+        prices = PeriodPrices(self.weeks, period, self.options)
+        reported = prices.price.reported
+        present = reported.any(axis=1)
+        entry = {"start": str(period.start), "last": str(period.last), "windows": 0, "awaits": ""}
+        self.report.periods.append(entry)
+        if awaited := period.awaited(covered, self.options.number("known_by")):
+            entry["awaits"] = spelt(awaited)
+            self.report.windows_dropped.add(
+                "the files do not yet cover the period",
+                int(present.sum()),
+                [f"{period.start} to {period.last} still needs {spelt(awaited)}"],
+            )
+            return
+        silent = ~reported.any(axis=0) & (present.sum() >= CROWD)
+        self.report.name_days(
+            "No station has a report, so every price is carried over, on",
+            (
+                day
+                for day, no in zip(period.days(), silent, strict=True)
+                if no or day not in covered
+            ),
+        )
+        rows = self._kept(
+            prices, period, np.flatnonzero(present | (prices.price.carried_from > NEVER))
+        )
+        for chunk in self.chunks(prices, period, rows):
+            entry["windows"] += len(chunk)  # type: ignore[operator]
+            yield chunk
+
+    def chunks(self, prices: PeriodPrices, period: Period, rows: Rows) -> Iterator[Windows]:
+        daily = self.options.step != "hour"
+        stations = self._stations(prices, rows).with_columns(start_date=period.start)
+        for some in stations.iter_slices(max(1, CHUNK_CELLS // prices.price.values.shape[1])):
+            rows = some["station"].to_numpy().astype(np.intp)
+            price = prices.price.filled(rows, daily=daily).round(DECIMALS)
+            margin, keep = None, np.ones(len(rows), bool)
+            if self.costs.source:
+                cost, lacking = self.costs.of(some, prices, period, price)
+                for reason, faulty in lacking.items():
+                    self._drop(reason, period, rows, keep & faulty)
+                    keep &= ~faulty
+                margin = (price - cost)[keep].round(DECIMALS) + 0.0  # no negative zeros
+            if keep.any():
+                meta = some.filter(keep).select(META.names())
+                labels: list[list[str]] = [[] for _ in range(meta.height)]
+                yield Windows(meta, price[keep], margin, labels, "day" if daily else "hour")
+
+    def _kept(self, prices: PeriodPrices, period: Period, rows: Rows) -> Rows:
+        known_by, max_gap = self.options.number("known_by"), self.options.number("max_gap")
+        grid = prices.price
+        late = (grid.carried_from[rows] == NEVER) & ~grid.reported[rows, :known_by].any(axis=1)
+        gap = ~late & (grid.silence(rows, carried=False).max(axis=1) > max_gap)
+        self._drop(f"no price by day {known_by}", period, rows, late)
+        self._drop(f"over {max_gap} days in a row without a report", period, rows, gap)
+        return rows[~late & ~gap]
+
+    def _stations(self, prices: PeriodPrices, rows: Rows) -> pl.DataFrame:
+        """These stations in order of id, as their last reports or else a list describe them."""
+        stations = pl.DataFrame(
+            {"station": pl.Series(rows, dtype=pl.UInt32), "uuid": self.weeks.uuids.gather(rows)}
+        )
+        described = [stations, stations.join(prices.details, on="station")]
+        if self.listed is not None:
+            described.insert(1, stations.join(self.listed, on="uuid"))
+        both = pl.concat([*described, pl.DataFrame(schema=DETAIL_TYPES)], how="diagonal")
+        return both.group_by("uuid").agg(pl.all().drop_nulls().last()).sort("uuid")
+
+    def _drop(self, reason: str, period: Period, rows: Rows, faulty: Flags) -> None:
+        uuids = self.weeks.uuids.gather(rows[faulty]).sort().head(EXAMPLES)
+        examples = (f"{uuid} from {period.start}" for uuid in uuids)
+        self.report.windows_dropped.add(reason, int(faulty.sum()), examples)
