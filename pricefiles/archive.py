@@ -8,11 +8,13 @@ import uuid
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import IO, Any
 
 import polars as pl
 
+from pricefiles.days import days_of, runs
 from pricefiles.errors import PriceFileError
 
 VERSION = 1
@@ -35,8 +37,15 @@ class Archive:
             raise PriceFileError("This study's reports were kept by a newer Edgeworth. Upgrade.")
         self.written: dict[str, Path] = {}  # by file name, all that the manifest newly names
 
-    def __contains__(self, part: str) -> bool:
-        return part in self.manifest["files"]
+    @property
+    def covered(self) -> set[date]:
+        """The days for which there have been files."""
+        spans = self.manifest["covered"]
+        return set(days_of((date.fromisoformat(a), date.fromisoformat(b)) for a, b in spans))
+
+    @covered.setter
+    def covered(self, days: set[date]) -> None:
+        self.manifest["covered"] = [[str(first), str(last)] for first, last in runs(days)]
 
     def get(self, part: str) -> pl.DataFrame | None:
         name = self.manifest["files"].get(part)

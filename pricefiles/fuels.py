@@ -14,11 +14,10 @@ MOST_FUELS = 100
 class FuelChoice:
     """The fuel that the user said, or else the source's usual one, or else the only one."""
 
-    def __init__(self, said: str | None, found: dict[str, int], *, guess: bool) -> None:
+    def __init__(self, said: str | None, found: dict[str, int]) -> None:
         self.name = said
         self.found = found  # name: rows
-        self.may_guess = guess
-        self.guessed = False
+        self.may_guess = self.guessed = False
 
     def price_column(self, table: Table, layout: Layout) -> dict[str, str]:
         """Begin a table. If it has a column for each fuel, say which holds the price."""

@@ -1,8 +1,6 @@
 """An import from start to end: files in; windows, a report and kept reports out."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
@@ -12,24 +10,26 @@ from pricefiles.archive import Archive, Kept
 from pricefiles.errors import PriceFileError
 from pricefiles.intake import Intake
 from pricefiles.options import Options
+from pricefiles.plots import plots_of, plots_so_far
 from pricefiles.reading.contents import JsonText, each_content
 from pricefiles.reading.table import Table
 from pricefiles.replication.reading import WindowReader, holds_windows
-from pricefiles.report import ImportReport, runs
+from pricefiles.report import ImportReport
 from pricefiles.wholesale.aip import is_aip
 from pricefiles.wholesale.tables import WholesaleReader
 from pricefiles.windowing import WindowMaker
 from pricefiles.windows import Windows
 
 Progress = Callable[[float, str], None]  # the share done, and what is being done
+PREVIEW_ROWS = 2_000_000
 _READING, _FILING = 0.6, 0.75  # the shares done when those stages end
 
 
 class Import:
-    """Use as a context manager: its working files last until it closes.
+    """A context manager, for one call of `windows` or `preview`.
 
-    `windows()` yields every window that the files hold or affect. After that, `report` is final,
-    and a caller who keeps reports stores `new_files` and gives `manifest` to the next import.
+    Once `windows` has run out, `report` is final. A caller who keeps reports then stores
+    `new_files`, before the context closes, and gives `manifest` to the next import.
     """
 
     def __init__(
@@ -40,15 +40,15 @@ class Import:
         options: Options | None = None,
         kept: Kept | None = None,
         progress: Progress = lambda share, doing: None,
-        guess: bool = False,
     ) -> None:
         options = (options or Options()).continuing(kept.manifest["settings"] if kept else {})
         self._files, self._wholesale, self._progress = list(files), list(wholesale), progress
         self._scratch = TemporaryDirectory(prefix="edgeworth-")
         self._archive = Archive(Path(self._scratch.name), kept)
         self._report = ImportReport()
-        self._intake = Intake(self._archive, options, self._report, guess=guess)
-        self._changed: set[date] = set()
+        self._intake = Intake(self._archive, options, self._report)
+        self._ready_made = WindowReader(self._report)
+        self._aip: list[list[Table]] = []
 
     def __enter__(self) -> Self:
         return self
@@ -69,100 +69,97 @@ class Import:
         return self._archive.written
 
     def windows(self) -> Iterator[Windows]:
-        report = self._report
-        for chunk in self._all_windows():
-            if report.kind not in ("", chunk.kind):
-                raise PriceFileError(f"The files mix {report.kind} and {chunk.kind}.")
-            report.kind = chunk.kind
-            report.windows += len(chunk)
-            yield chunk
-        if report.kind.endswith("without margins"):
-            report.note("", "There is no wholesale price, so the windows hold retail prices.")
+        """Every window that the files hold, complete or affect."""
+        yield from map(self._report.counted, filter(None, self._take_files()))
+        self._check_taken()
+        if self._makes_windows():
+            yield from map(self._report.counted, self._made(self._finish_archive()))
 
-    def _all_windows(self) -> Iterator[Windows]:
-        yield from filter(None, self._take_files())
-        if not (self._covered() or self._wholesale):
-            return
-        maker, covered = self._window_maker(), self._covered()
-        touched = periods.touched(self._changed, covered, maker.options)
-        for done, period in enumerate(touched):
-            share = _FILING + (1 - _FILING) * done / len(touched)
-            self._progress(share, f"Making the windows from {period.start}")
-            yield from maker.windows(period, covered)
+    def preview(self) -> dict[str, Any]:
+        """The report of a trial on the start of the files, which guesses what was not said.
+
+        It adds `samples` of unfamiliar tables, `plots`, whether it is `partial`, and any
+        `problem` that would stop the import.
+        """
+        self._intake.allow_guesses()
+        plots: list[dict[str, Any]] = []
+        partial, problem = False, ""
+        try:
+            for chunk in self._take_files():
+                if chunk:
+                    plots = plots or plots_of(chunk)
+                    self._report.counted(chunk)
+                if partial := self._report.rows_read + 90 * self._report.windows > PREVIEW_ROWS:
+                    break
+            self._check_taken()
+            if self._makes_windows():
+                maker = self._finish_archive()
+                for chunk in [] if partial else map(self._report.counted, self._made(maker)):
+                    plots = plots or plots_of(chunk)
+                plots = plots or plots_so_far(maker, self._intake.days)
+        except PriceFileError as error:
+            problem = str(error)
+        samples = list(self._intake.samples.values())
+        return self.report | {
+            "samples": samples[:3],
+            "plots": plots,
+            "partial": partial,
+            "problem": problem,
+        }
 
     def _take_files(self) -> Iterator[Windows | None]:
         """Yields the windows of window files, and None after each batch of any other file."""
         report, intake = self._report, self._intake
-        ready_made = WindowReader(report)
-        self._workbooks: list[list[Table]] = []
         for content, before in each_content(self._files, intake.options.encoding, report.note):
-            name = content.name if isinstance(content, JsonText) else content[0].name
-            self._progress(_READING * before, f"Reading {name}")
             if isinstance(content, JsonText) or any(map(holds_windows, content)):
-                yield from ready_made.read(content)
+                for chunk in self._ready_made.read(content):
+                    self._progress(_READING * before, f"Read {self._ready_made.count:,} windows")
+                    yield chunk
             elif any(map(is_aip, content)):
-                self._workbooks.append(content)  # its sheet depends on the fuel, not yet settled
+                self._aip.append(content)  # which sheet to read depends on the fuel
             else:
                 for _ in intake.take(content):
-                    self._progress(_READING * before, f"Reading {name}: {report.rows_read:,} rows")
+                    self._progress(_READING * before, f"Read {report.rows_read:,} rows")
                     yield None
-        self._check_taken(ready_made.count)
 
-    def _check_taken(self, ready_made: int) -> None:
-        report, intake = self._report, self._intake
-        intake.fuel.check_found()
-        self._wholesale_given = bool(self._wholesale or self._workbooks)
-        if ready_made and self._wholesale_given and not report.rows_read:
+    def _check_taken(self) -> None:
+        self._intake.fuel.check_found()
+        if self._makes_windows():
+            return
+        if self._ready_made.count and (self._wholesale or self._aip):
             raise PriceFileError("Files of windows hold their own margins. Leave out --wholesale.")
-        adds_to_earlier = self._archive.kept and (intake.listed or self._wholesale_given)
-        if not (ready_made or intake.weeks.waiting or adds_to_earlier):
-            dropped = [f"{e.count:,} ({reason})" for reason, e in report.rows_dropped.items()]
-            why = f" Rows dropped: {'; '.join(dropped)}." if dropped else ""
-            names = ", ".join(Path(file).name for file in (self._files or self._wholesale)[:3])
-            raise PriceFileError(f"There are no retail prices in {names or 'no files'}.{why}")
+        if not self._ready_made.count:
+            names = ", ".join(Path(file).name for file in [*self._files, *self._wholesale][:3])
+            dropped = self._report.rows_dropped | self._report.windows_dropped
+            why = "; ".join(f"{entry.count:,} ({reason})" for reason, entry in dropped.items())
+            raise PriceFileError(
+                f"There are no retail prices in {names or 'the import'}."
+                + (f" Dropped: {why}." if why else "")
+            )
 
-    def _covered(self) -> set[date]:
-        spans = self._archive.manifest["covered"]
-        earlier = periods.days_of((date.fromisoformat(a), date.fromisoformat(b)) for a, b in spans)
-        return self._intake.days.union(earlier)
+    def _makes_windows(self) -> bool:
+        """Whether there are new reports, or something new about those kept."""
+        additions = self._intake.listed or self._wholesale or self._aip
+        return bool(self._intake.weeks.waiting or (self.manifest["covered"] and additions))
 
-    def _window_maker(self) -> WindowMaker:
-        """Finish the archive, and settle the options that all later imports will share."""
-        intake, manifest, covered = self._intake, self._archive.manifest, self._covered()
+    def _finish_archive(self) -> WindowMaker:
+        intake, report = self._intake, self._report
         for share in intake.weeks.merge():
             self._progress(_READING + (_FILING - _READING) * share, "Sorting the reports")
-        wholesale = WholesaleReader(self._archive, intake.options, self._report)
-        given = each_content(self._wholesale, intake.options.encoding, self._report.note)
-        for content in [*self._workbooks, *(content for content, _ in given)]:
+        wholesale = WholesaleReader(self._archive, intake.options, report)
+        for sheets in self._aip:
+            wholesale.read(sheets)
+        for content, _ in each_content(self._wholesale, intake.options.encoding, report.note):
             if isinstance(content, JsonText):
                 raise PriceFileError(f"{content.name}: give wholesale prices as a table, not JSON.")
             wholesale.read(content)
-        everything = intake.listed or wholesale.areas_changed
-        self._changed = covered if everything else intake.days | wholesale.days
-        options = self._settled(min(covered))
-        manifest["covered"] = [[str(first), str(last)] for first, last in runs(covered)]
-        manifest["settings"] = options.lasting()
-        zones = {file["timezone"] for file in self._report.files if "timezone" in file}
-        self._report.settings = options.lasting() | {
-            "timezone": zones.pop() if len(zones) == 1 else options.timezone
-        }
-        maker = WindowMaker(self._archive, intake.weeks, options, self._report)
-        self._report.settings["wholesale"] = maker.costs.source
-        return maker
+        intake.finish(wholesale.days, everything=wholesale.areas_changed)
+        return WindowMaker(self._archive, intake.weeks, intake.options, report)
 
-    def _settled(self, first_day: date) -> Options:
-        options, manifest = self._intake.options, self._archive.manifest
-        if options.days and not options.start:
-            options = replace(options, start=str(first_day))
-        usual = {*manifest.get("usual_terminals", []), *self._intake.usual_terminals}
-        manifest["usual_terminals"] = sorted(usual, key=str)
-        prices = self._archive.get("wholesale")
-        if prices is None:
-            return replace(options, terminal=None)
-        if (
-            options.terminal is None
-            and len(usual) == 1
-            and usual <= set(prices["terminal"].unique())
-        ):
-            return replace(options, terminal=usual.pop())
-        return options
+    def _made(self, maker: WindowMaker) -> Iterator[Windows]:
+        covered = self._archive.covered
+        touched = periods.touched(self._intake.changed, covered, maker.options)
+        for done, period in enumerate(touched):
+            share = _FILING + (1 - _FILING) * done / len(touched)
+            self._progress(share, f"Making the windows from {period.start}")
+            yield from maker.windows(period, covered)

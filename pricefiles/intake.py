@@ -33,16 +33,17 @@ SAMPLE_ROWS, SAMPLE_COLUMNS = 4, 40
 class Intake:
     """`options` gains what the first files settle: fuel, time zone, daily rule and terminal."""
 
-    def __init__(
-        self, archive: Archive, options: Options, report: ImportReport, *, guess: bool
-    ) -> None:
-        self.archive, self.options, self.report, self.guess = archive, options, report, guess
+    def __init__(self, archive: Archive, options: Options, report: ImportReport) -> None:
+        self.archive, self.options, self.report = archive, options, report
         self.weeks = Weeks(archive, report)
-        self.fuel = FuelChoice(options.fuel, report.fuels, guess=guess)
+        self.fuel = FuelChoice(options.fuel, report.fuels)
         self.days: set[date] = set()
-        self.usual_terminals: set[str | None] = set()
-        self.listed = False
+        self.changed: set[date] = set()  # days whose windows need making, known at the finish
+        self.listed = self.may_guess = False
         self.samples: dict[tuple[str, ...], dict[str, Any]] = {}  # by header, of unfamiliar tables
+
+    def allow_guesses(self) -> None:
+        self.may_guess = self.fuel.may_guess = True
 
     def take(self, tables: list[Table]) -> Iterator[None]:
         """Read one file, pausing after each batch. A workbook may have sheets of other things."""
@@ -59,6 +60,24 @@ class Intake:
             raise max(faults, key=lambda pair: len(pair[0].columns))[1]
         for table, _ in faults:
             self.report.note(table.name, "No prices were recognised, so it was passed over.")
+
+    def finish(self, wholesale_days: set[date], *, everything: bool) -> None:
+        """Record the days now covered, and the options that all later imports will share."""
+        manifest, options = self.archive.manifest, self.options
+        self.archive.covered |= self.days
+        if options.days and not options.start:
+            options = replace(options, start=str(min(self.archive.covered)))
+        prices, usual = self.archive.get("wholesale"), manifest["usual_terminal"]
+        if prices is None:
+            options = replace(options, terminal=None)
+        elif options.terminal is None and usual and usual in prices["terminal"]:
+            options = replace(options, terminal=usual)
+        everything |= self.listed or manifest["settings"] != options.lasting()
+        self.changed = self.archive.covered if everything else self.days | wholesale_days
+        self.options, manifest["settings"] = options, options.lasting()
+        zones = {file["timezone"] for file in self.report.files if "timezone" in file}
+        zone = zones.pop() if len(zones) == 1 else options.timezone
+        self.report.settings = options.lasting() | {"timezone": zone}
 
     def _recognised(self, table: Table) -> tuple[Table, Layout] | None:
         if layout := published_layout(table):
@@ -79,7 +98,7 @@ class Intake:
         sample = self.samples.setdefault(tuple(table.columns), sample)
         layout = own_layout(table, said)
         sample["columns"], sample["guessed"] = layout.columns, list(layout.doubts)
-        if layout.doubts and not self.guess:
+        if layout.doubts and not self.may_guess:
             raise PriceFileError(" ".join(layout.doubts.values()))
         return table, layout
 
@@ -110,11 +129,12 @@ class Intake:
         if not 1 / UNIT_JUMP < level / usual < UNIT_JUMP:
             raise PriceFileError(
                 f"{table.name}: the units disagree. A typical price was read as {level:g} cents a "
-                f"litre, against {usual:g} in earlier files. Import it alone with its unit (--unit)."
+                f"litre, against {usual:g} in earlier files. Give its unit (--unit)."
             )
         if "wholesale" in reports and reports["wholesale"].count():
             manifest["wholesale_column"] = True
-        self.usual_terminals.add(layout.terminal)
+        if manifest.setdefault("usual_terminal", layout.terminal) != layout.terminal:
+            manifest["usual_terminal"] = None
         rule = options.daily_rule or layout.daily_rule or self._guess_rule(reports)
         self.options = replace(options, fuel=self.fuel.name, daily_rule=rule)
 

@@ -28,6 +28,8 @@ DEFAULTS: dict[str, Any] = {"step": "day", "known_by": 14, "max_gap": 35, "max_w
 # These shape the windows, so all of a study's imports must agree on them.
 LASTING = ("fuel", "terminal", "timezone", "daily_rule", "days", "start", *DEFAULTS)
 
+_UNSAID = {"days": "calendar quarters", "timezone": "the files' own time zone"}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -90,10 +92,10 @@ class Options:
         """These options, completed by those of a study's earlier imports and checked by them."""
         for name, then in earlier.items():
             now = getattr(self, name)
-            fixed = then is not None or name == "days"
+            fixed = then is not None or name in _UNSAID
             same = fuel_key if name == "fuel" else key
             if fixed and now is not None and same(str(now)) != same(str(then)):
-                was = "calendar quarters" if then is None else f"{flag(name)} {then}"
+                was = _UNSAID[name] if then is None else f"{flag(name)} {then}"
                 raise PriceFileError(
                     f"This study's windows were made with {was}, not {flag(name)} {now}. "
                     "Leave that option out, or start another study."

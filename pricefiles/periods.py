@@ -1,11 +1,11 @@
 """The periods that windows span, and whether the files have reached all of each."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from pricefiles.days import days_of, runs
 from pricefiles.options import Options
-from pricefiles.report import Span, runs
 
 QUARTER_DAYS = 90
 # A longer stretch that no file covers is a missing file, and its period waits for it.
@@ -55,8 +55,3 @@ def touched(changed: set[date], covered: set[date], options: Options) -> list[Pe
 def covered_by(days: set[date], stations: int) -> Iterator[date]:
     """The days that a file speaks for, given those on which it has rows."""
     return days_of(runs(days, bridge=LONGEST_HOLE if stations >= CROWD else 366))
-
-
-def days_of(spans: Iterable[Span]) -> Iterator[date]:
-    for first, last in spans:
-        yield from map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1))

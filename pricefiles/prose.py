@@ -55,7 +55,7 @@ def _reading(report: Json) -> list[str]:
 def _method(settings: Json) -> list[str]:
     period = "the first 90 days of a calendar quarter"
     if settings["days"]:
-        period = f"{settings['days']} days, counted from {settings['start']}"
+        period = f"a {settings['days']}-day period, counted from {settings['start']}"
     zone = f" in {settings['timezone']} time" if settings["timezone"] else ""
     price = f"A day's price is {RULE_WORDS[settings['daily_rule'] or 'last']}"
     if settings["step"] == "hour":

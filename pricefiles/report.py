@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
+from pricefiles.days import spelt
+from pricefiles.errors import PriceFileError
+from pricefiles.windows import Windows
+
 EXAMPLES = 5
-Span = tuple[date, date]  # first and last day
 
 
 @dataclass
@@ -68,6 +71,15 @@ class ImportReport:
         self.first_day = min(first, self.first_day or first)
         self.last_day = max(last, self.last_day or last)
 
+    def counted(self, windows: Windows) -> Windows:
+        if self.kind not in ("", windows.kind):
+            raise PriceFileError(f"The files mix {self.kind} and {windows.kind}.")
+        if windows.margin is None:
+            self.note("", "There is no wholesale price, so the windows hold retail prices.")
+        self.kind = windows.kind
+        self.windows += len(windows)
+        return windows
+
     def as_json(self) -> dict[str, Any]:
         notes = [f"{_some(names)}: {text}" if names else text for text, names in self.notes.items()]
         notes += [f"{what}: {spelt(days)}." for what, days in self.days_named.items() if days]
@@ -90,21 +102,6 @@ class ImportReport:
             "periods": self.periods,
             "notes": notes,
         }
-
-
-def runs(days: Iterable[date], *, bridge: int = 0) -> list[Span]:
-    """Days as spans, joined across gaps of at most `bridge` days."""
-    spans: list[Span] = []
-    for day in sorted(days):
-        if spans and day - spans[-1][1] <= timedelta(bridge + 1):
-            spans[-1] = (spans[-1][0], day)
-        else:
-            spans.append((day, day))
-    return spans
-
-
-def spelt(days: Iterable[date]) -> str:
-    return ", ".join(str(a) if a == b else f"{a} to {b}" for a, b in runs(days))
 
 
 def _some(names: list[str]) -> str:

@@ -15,7 +15,7 @@ from pricefiles.reading.cells import per_value
 from pricefiles.report import EXAMPLES, ImportReport
 from pricefiles.sources.units import typical
 
-OUTLIER_FACTOR = 1.5
+OUTLIER_FACTOR = 2
 _FIRST_MONDAY = date(1969, 12, 29)
 
 
@@ -108,7 +108,7 @@ class Weeks:
         odd = fresh.filter(
             ~pl.col("price").is_between(level / OUTLIER_FACTOR, level * OUTLIER_FACTOR)
         )
-        reason = "over 1.5 times or under two thirds of the week's median"
+        reason = "over twice or under half the week's median"
         self.report.outliers.add(reason, odd.height, self._examples(odd))
 
     def _count(self, reason: str, reports: pl.DataFrame) -> None:

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from pricefiles.archive import Archive
+from pricefiles.days import spelt
 from pricefiles.options import Options
 from pricefiles.periods import CROWD, Period
-from pricefiles.report import EXAMPLES, ImportReport, spelt
+from pricefiles.report import EXAMPLES, ImportReport
 from pricefiles.series import NEVER, Flags, PeriodPrices, Rows
 from pricefiles.sources.station_list import DETAIL_TYPES
 from pricefiles.weeks import Weeks
@@ -27,13 +29,19 @@ class WindowMaker:
         self.weeks, self.options, self.report = weeks, options, report
         self.listed = archive.get("station-list")
         self.costs = Costs(archive, options, report)
+        report.settings["wholesale"] = self.costs.source
 
     def windows(self, period: Period, covered: set[date]) -> Iterator[Windows]:
         """`covered` is all the days for which there are files."""
         prices = PeriodPrices(self.weeks, period, self.options)
         reported = prices.price.reported
-        present = reported.any(axis=1)
-        entry = {"start": str(period.start), "last": str(period.last), "windows": 0, "awaits": ""}
+        present = reported.sum(axis=1) > 0
+        entry: dict[str, Any] = {
+            "start": str(period.start),
+            "last": str(period.last),
+            "windows": 0,
+            "awaits": "",
+        }
         self.report.periods.append(entry)
         if awaited := period.awaited(covered, self.options.number("known_by")):
             entry["awaits"] = spelt(awaited)
@@ -43,30 +51,34 @@ class WindowMaker:
                 [f"{period.start} to {period.last} still needs {spelt(awaited)}"],
             )
             return
-        silent = ~reported.any(axis=0) & (present.sum() >= CROWD)
+        rows = np.flatnonzero(present | (prices.price.carried_from > NEVER))
+        silent = (reported.sum(axis=0) == 0) & (len(rows) >= CROWD)
+        if silent.all():
+            self._drop("no station has a report in the period", period, rows, ~present[rows])
+            return
         self.report.name_days(
-            "No station has a report, so every price is carried over, on",
+            "Days on which no station has a report, so that every price is carried over",
             (
                 day
                 for day, no in zip(period.days(), silent, strict=True)
                 if no or day not in covered
             ),
         )
-        rows = self._kept(
-            prices, period, np.flatnonzero(present | (prices.price.carried_from > NEVER))
-        )
+        rows = self._kept(prices, period, rows)
         for chunk in self.chunks(prices, period, rows):
-            entry["windows"] += len(chunk)  # type: ignore[operator]
+            entry["windows"] += len(chunk)
             yield chunk
 
-    def chunks(self, prices: PeriodPrices, period: Period, rows: Rows) -> Iterator[Windows]:
+    def chunks(
+        self, prices: PeriodPrices, period: Period, rows: Rows, *, margins: bool = True
+    ) -> Iterator[Windows]:
         daily = self.options.step != "hour"
         stations = self._stations(prices, rows).with_columns(start_date=period.start)
         for some in stations.iter_slices(max(1, CHUNK_CELLS // prices.price.values.shape[1])):
             rows = some["station"].to_numpy().astype(np.intp)
             price = prices.price.filled(rows, daily=daily).round(DECIMALS)
             margin, keep = None, np.ones(len(rows), bool)
-            if self.costs.source:
+            if margins and self.costs.source:
                 cost, lacking = self.costs.of(some, prices, period, price)
                 for reason, faulty in lacking.items():
                     self._drop(reason, period, rows, keep & faulty)

@@ -78,8 +78,8 @@ class InputFile:
             data += block
             if len(data) > limits.IN_MEMORY_BYTES:
                 raise PriceFileError(
-                    f"{self.name} is over {limits.IN_MEMORY_BYTES // limits.MEGABYTE} MB, the limit "
-                    "for a workbook or for a packed file inside an archive. Unpack or split it."
+                    f"{self.name} is over {limits.IN_MEMORY_BYTES // limits.MEGABYTE} MB, the "
+                    "limit for a workbook or for a packed file in an archive. Unpack or split it."
                 )
         return bytes(data)
 
@@ -161,7 +161,7 @@ def _gunzip(file: InputFile, stack: ExitStack) -> IO[bytes]:
 
 
 def _on_disk(path: Path, name: str, *, optional: bool) -> InputFile:
-    return InputFile(name, partial(path.open, "rb"), path.stat().st_size, optional=optional)
+    return InputFile(name, lambda: path.open("rb"), path.stat().st_size, optional=optional)
 
 
 def _hidden(name: str) -> bool:

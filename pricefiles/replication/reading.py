@@ -77,7 +77,7 @@ class WindowReader:
         self.report.files.append({"name": name, "source": "Windows", "rows": rows})
 
     def _new(self, name: str, chunk: Windows) -> Iterator[bool]:
-        whole = np.isfinite(chunk.price).all(axis=1) & np.isfinite(chunk.series).all(axis=1)
+        whole = np.isfinite(chunk.price.sum(axis=1) + chunk.series.sum(axis=1))
         for i, key in enumerate(chunk.meta[["uuid", "start_date"]].iter_rows()):
             prices, labels = hash(chunk.series[i].tobytes()), hash(tuple(chunk.labels[i]))
             if whole[i] and key not in self.seen:

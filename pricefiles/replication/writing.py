@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from tempfile import TemporaryFile
 
 import polars as pl
 
@@ -16,19 +17,26 @@ FORMULA = r"('*\s*[=+\-@])"
 def csv_bytes(chunks: Iterable[Windows], *, label_columns: int | None = None) -> Iterator[bytes]:
     """The pieces of one CSV file.
 
-    `label_columns` is the most labels that any window has; by default, any in the first chunk.
+    `label_columns` is the most labels that any window has. Unless it is given, the header has to
+    wait for the last chunk, so the rows wait in a temporary file.
     """
-    kind = None
-    for chunk in filter(len, chunks):
-        most = max(map(len, chunk.labels))
-        label_columns = most if label_columns is None else label_columns
-        if most > label_columns:
-            raise ValueError(f"A window has {most} labels, but label_columns is {label_columns}.")
-        if kind not in (None, chunk.kind):
-            raise ValueError(f"One CSV file cannot hold {kind} and {chunk.kind}.")
-        yield _frame(chunk, label_columns).write_csv(include_header=kind is None).encode()
-        kind = chunk.kind
-    if kind is None:
+    frames = _frames(chunks)
+    with TemporaryFile() as held:
+        if label_columns is None:
+            sizes, label_columns = [], 0
+            for frame in frames:
+                sizes.append(held.write(frame.write_ipc(None).getvalue()))
+                label_columns = max(label_columns, _label_count(frame))
+            held.seek(0)
+            frames = (pl.read_ipc(held.read(size)) for size in sizes)
+        first = True
+        for frame in frames:
+            if (most := _label_count(frame)) > label_columns:
+                raise ValueError(f"A window has {most} labels, for {label_columns} columns.")
+            blanks = {f"label_{i + 1}": pl.lit(None, pl.String) for i in range(most, label_columns)}
+            yield frame.with_columns(**blanks).write_csv(include_header=first).encode()
+            first = False
+    if first:
         yield (",".join(CSV_META) + "\n").encode()
 
 
@@ -42,7 +50,20 @@ def json_bytes(chunks: Iterable[Windows]) -> Iterator[bytes]:
     yield b"\n}\n"
 
 
-def _frame(chunk: Windows, label_columns: int) -> pl.DataFrame:
+def _frames(chunks: Iterable[Windows]) -> Iterator[pl.DataFrame]:
+    kind = None
+    for chunk in filter(len, chunks):
+        if kind not in (None, chunk.kind):
+            raise ValueError(f"One CSV file cannot hold {kind} and {chunk.kind}.")
+        kind = chunk.kind
+        yield _frame(chunk)
+
+
+def _label_count(frame: pl.DataFrame) -> int:
+    return sum(column.startswith("label_") for column in frame.columns)
+
+
+def _frame(chunk: Windows) -> pl.DataFrame:
     meta = chunk.meta.select(CSV_META)
     columns = meta.with_columns(pl.col(pl.String).str.replace(f"^{FORMULA}", "'$1")).get_columns()
     if chunk.step != "day":
@@ -50,7 +71,7 @@ def _frame(chunk: Windows, label_columns: int) -> pl.DataFrame:
     columns += _numbered("p", chunk.price)
     if chunk.margin is not None:
         columns += _numbered("det_p", chunk.margin)
-    for i in range(label_columns):
+    for i in range(max(map(len, chunk.labels))):
         cells = [str(LABEL_NUMBERS[row[i]]) if i < len(row) else None for row in chunk.labels]
         columns.append(pl.Series(f"label_{i + 1}", cells, pl.String))
     return pl.DataFrame(columns)

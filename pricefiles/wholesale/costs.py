@@ -1,7 +1,6 @@
 """The wholesale price of each window's every step."""
 
 from datetime import timedelta
-from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -18,6 +17,7 @@ from pricefiles.wholesale.terminals import terminals_of
 from pricefiles.windows import Prices
 
 NO_PRICE = "no wholesale price on some day"
+NO_COST = "Days on which some reports have no wholesale price"
 NO_TERMINAL = "no terminal matches the station's region, postcode or coordinates"
 # Wholesale over retail. Prices before tax come near the low end; a wrong unit is ten times off.
 PLAUSIBLE_SHARE = (0.15, 2.0)
@@ -98,10 +98,10 @@ class Costs:
         )
         at = "" if terminal == ONLY_TERMINAL else f" at {terminal}"
         self.report.name_days(
-            f"The wholesale price{at} was carried over the weekdays", carried["day"]
+            f"Weekdays to which the wholesale price{at} was carried over", carried["day"]
         )
         self.report.name_days(
-            f"There is no wholesale price{at} on", days.filter(pl.col("price").is_null())["day"]
+            f"Days with no wholesale price{at}", days.filter(pl.col("price").is_null())["day"]
         )
         return days["price"].to_numpy()
 
@@ -112,20 +112,18 @@ class Costs:
         rows = stations["station"].to_numpy().astype(np.intp)
         grid, days = prices.wholesale, period.days()
         if grid is None:
-            self.report.name_days("Some reports have no wholesale price on", days)
+            self.report.name_days(NO_COST, days)
             return np.full_like(retail, np.nan), {NO_PRICE: np.ones(len(rows), bool)}
         age = np.where(prices.price.reported[rows], grid.silence(rows, carried=True), 0)
         stale = age > self.options.number("max_wholesale_gap")
-        carried = (~stale & (age > 0)).any(axis=0)
+        carried = ~stale & (age > 0)
+        self.report.name_days(NO_COST, (days[i] for i in np.flatnonzero(stale.any(0))))
         self.report.name_days(
-            "Some reports have no wholesale price on", compress(days, stale.any(0))
-        )
-        self.report.name_days(
-            "Some wholesale prices were carried over the weekdays",
-            (day for day in compress(days, carried) if day.weekday() < 5),
+            "Weekdays to which some stations' wholesale prices were carried over",
+            (days[i] for i in np.flatnonzero(carried.any(0)) if days[i].weekday() < 5),
         )
         cost = grid.filled(rows, daily=self.options.step != "hour")
-        return cost, {NO_PRICE: stale.any(axis=1) | np.isnan(cost).any(axis=1)}
+        return cost, {NO_PRICE: np.logical_or(stale.any(axis=1), np.isnan(cost).any(axis=1))}
 
 
 def _check_units(wholesale: float, retail: float) -> None:

@@ -56,7 +56,8 @@ class WholesaleReader:
         if terminal and (region := table.find("region", "state", "market", "area")):
             columns["region"] = region
         terminal = terminal or columns.get("region") or table.find("city", "location", "name")
-        columns |= {"terminal": name for name in [terminal or columns.get("post_code")] if name}
+        if terminal := terminal or columns.get("post_code"):
+            columns["terminal"] = terminal
         if not (time := columns.get("time") or next(iter(dated), None)):
             return self._read_areas(table, columns)
         free = [c for c in table.columns if c not in {time, *columns.values()}]
