@@ -1,0 +1,125 @@
+"""A table of results, as text for pages, as CSV and as LaTeX."""
+
+import csv
+import io
+import operator
+import re
+import textwrap
+from dataclasses import dataclass, field
+from typing import Any
+
+Cell = str | int | float | None
+DASH = "–"
+TEXT, COUNT, NUMBER, P_VALUE = "text", ",.0f", ",.2f", "p"
+
+FORMULA = r"^(\s*[=+\-@]|[\t\r])"  # how a cell starts if a spreadsheet would run it
+
+LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]*"},  # or `\\` above would take them
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    DASH: "--",
+    "²": r"\textsuperscript{2}",
+    "θ": r"$\theta$",
+    "≥": r"$\geq$",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` pairs each heading with TEXT, P_VALUE or a format for numbers."""
+
+    key: str
+    title: str
+    columns: list[tuple[str, str]]
+    rows: list[list[Cell]]
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Table":
+        return cls(**{**stored, "columns": [tuple(column) for column in stored["columns"]]})
+
+    @property
+    def headings(self) -> list[str]:
+        return [heading for heading, _ in self.columns]
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [style != TEXT for _, style in self.columns]
+
+    def text_rows(self) -> list[list[str]]:
+        """The cells rounded for reading, with a dash for each that has no value."""
+        return [
+            [shown(cell, style) for cell, (_, style) in zip(row, self.columns, strict=True)]
+            for row in self.rows
+        ]
+
+    def to_text(self) -> str:
+        """For a terminal."""
+        rows = [self.headings, *self.text_rows()]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        align = [str.rjust if numeric else str.ljust for numeric in self.numeric]
+        lines = ["  ".join(map(operator.call, align, row, widths)) for row in rows]
+        notes = [textwrap.fill(note, 100) for note in self.notes]
+        return "\n".join([self.title, "", *lines, "", *notes])
+
+    def to_csv(self) -> str:
+        """Numbers at full precision. The notes follow the rows, after an empty line."""
+        notes = [[], *([note] for note in self.notes)] if self.notes else []
+        text = io.StringIO()
+        for row in (self.headings, *self.rows, *notes):
+            csv.writer(text).writerow(
+                re.sub(FORMULA, r"'\1", cell) if isinstance(cell, str) else cell for cell in row
+            )
+        return text.getvalue()
+
+    def to_latex(self) -> str:
+        """A `table` that needs only the booktabs and graphicx packages."""
+        alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
+        lines = [
+            r"% Needs \usepackage{booktabs,graphicx}",
+            r"\begin{table}[htbp]",
+            r"\centering",
+            rf"\caption{{{_latex(self.title)}}}",
+            rf"\label{{tab:{self.key}}}",
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{alignment}}}",
+            r"\toprule",
+            " & ".join(map(_latex, self.headings)) + r" \\",
+            r"\midrule",
+            *(self._latex_row(row) for row in self.text_rows()),
+            r"\bottomrule",
+            r"\end{tabular}}",
+            r"\par\smallskip",
+            rf"\parbox{{\linewidth}}{{\footnotesize {_latex(' '.join(self.notes))}}}",
+            r"\end{table}",
+        ]
+        return "\n".join(lines) + "\n"
+
+    def _latex_row(self, row: list[str]) -> str:
+        cells = (
+            re.sub(r"^-(?=\d)", "$-$", _latex(cell)) if numeric else _latex(cell)
+            for cell, numeric in zip(row, self.numeric, strict=True)
+        )
+        return " & ".join(cells) + r" \\"
+
+
+def shown(cell: Cell, style: str) -> str:
+    if cell is None:
+        return DASH
+    if isinstance(cell, str):
+        return cell
+    if style == P_VALUE:
+        return "< 0.001" if cell < 0.001 else f"{cell:.3f}"
+    return format(cell, style)
+
+
+def _latex(text: str) -> str:
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return printable.translate(str.maketrans(LATEX))

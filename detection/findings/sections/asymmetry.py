@@ -1,0 +1,94 @@
+"""Kinds of cycle, and margins in Edgeworth cycles alone."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from detection.findings.asymmetry import KINDS, cycle_kinds
+from detection.findings.formats.figure import Figure, histograms
+from detection.findings.formats.table import COUNT, NUMBER, TEXT, Cell, Table
+from detection.findings.margins import compare_margins
+from detection.findings.market import Answers, Market
+from detection.findings.sections.margins import LABELS, margins_table, sign_warnings
+from detection.findings.sections.section import Section
+
+COLUMNS = [
+    ("Kind", TEXT),
+    ("Windows", COUNT),
+    ("% of cycles", ",.1f"),
+    ("Lowest median change", NUMBER),
+    ("Highest median change", NUMBER),
+]
+
+
+def asymmetry_section(
+    market: Market,
+    answers: Answers,
+    on_labelled: Mapping[str, np.ndarray],
+    *,
+    threshold: float,
+    cluster: bool,
+    seed: int,
+) -> Section:
+    def kinds_of(change: np.ndarray, cycling: np.ndarray) -> np.ndarray:
+        kinds = np.full(len(change), "", dtype=object)
+        kinds[cycling] = cycle_kinds(
+            change[cycling], threshold=threshold, cluster=cluster, seed=seed
+        )
+        return kinds
+
+    change, cycling, labelled = market.median_change, answers.cycling, market.labelled
+    kinds = kinds_of(change, cycling)
+    edgeworth = {f"{answers.name}, all windows": compare_margins(market.level, kinds == KINDS[0])}
+    if labelled.any():
+        for name, status in {LABELS: market.target[labelled] == 1, **on_labelled}.items():
+            narrowed = kinds_of(change[labelled], status) == KINDS[0]
+            edgeworth[name] = compare_margins(market.level[labelled], narrowed)
+
+    rule = (
+        f"Edgeworth: the median change is below -{threshold:g} cents a {market.step} (slow falls, "
+        f"sharp rises). Inverse: above {threshold:g}. Symmetric: between the two."
+    ) + cluster * " The rule is applied to the centres of three k-means clusters."
+    rows = [_row(kind, kinds, market, int(cycling.sum())) for kind in KINDS]
+    counts = ", ".join(f"{row[1]:,} are {row[0]}" for row in rows)
+    return Section(
+        "asymmetry",
+        "Asymmetry",
+        [f"Of the {cycling.sum():,} windows that {answers.name} finds cycling, {counts}."],
+        sign_warnings(edgeworth, market.noun),
+        [
+            Table(
+                "asymmetry",
+                "Cycles by kind",
+                [*COLUMNS, (f"Mean {market.noun}", NUMBER)],
+                rows,
+                [rule],
+            ),
+            margins_table(
+                "margins-edgeworth",
+                f"Mean {market.noun}: Edgeworth cycles against all other windows",
+                edgeworth,
+                ["Cycling here means cycling and Edgeworth-type."]
+                + ["Rows after the first use the labelled windows."] * bool(labelled.any()),
+            ),
+        ],
+        [
+            Figure(
+                "median-change",
+                "Median change, by cycle status",
+                f"Median change in the {market.noun} (cents a {market.step})",
+                "% of the group's windows",
+                histograms({"Cycling": change[cycling], "Not cycling": change[~cycling]}),
+                [f"Cycle status from {answers.name}."],
+            )
+        ],
+    )
+
+
+def _row(kind: str, kinds: np.ndarray, market: Market, cycles: int) -> list[Cell]:
+    name = kind.replace("edgeworth", "Edgeworth")
+    change, level = market.median_change[kinds == kind], market.level[kinds == kind]
+    if not len(change):
+        return [name, 0, 0.0 if cycles else None, None, None, None]
+    figures = 100 * len(change) / cycles, change.min(), change.max(), level.mean()
+    return [name, len(change), *map(float, figures)]

@@ -1,0 +1,55 @@
+"""Whether nearby stations raise their prices together."""
+
+from dataclasses import astuple
+
+from detection.findings.coincidence import coincidence
+from detection.findings.formats.table import COUNT, TEXT, Cell, Table
+from detection.findings.market import Answers, Market
+from detection.findings.sections.section import Section
+
+KEY, TITLE = "neighbours", "Nearby stations"
+COLUMNS = [("Both windows", TEXT), ("Pairs", COUNT), ("Rises", COUNT)] + [
+    (f"% matched {where}", ",.1f") for where in ("nearby", "farther away", "by chance")
+]
+
+
+def coincidence_section(
+    market: Market, answers: Answers, *, rise: float, kilometres: float, seed: int
+) -> Section:
+    found = {
+        name: coincidence(
+            market.price[rows],
+            market.start[rows],
+            postcode=market.postcode[rows],
+            location=market.location[rows],
+            rise=rise,
+            kilometres=kilometres,
+            seed=seed,
+        )
+        for name, rows in {"Cycling": answers.cycling, "Not cycling": ~answers.cycling}.items()
+    }
+    if not any(group.pairs for group in found.values()):
+        text = "No two stations are known to be near each other. That takes places or postcodes."
+        return Section(KEY, TITLE, [text])
+    rows: list[list[Cell]] = [
+        [name, group.pairs, group.rises, *(rate and 100 * rate for rate in astuple(group)[2:])]
+        for name, group in found.items()
+    ]
+    note = (
+        f"A rise is a step up of at least {rise:g} cents in the retail price. It is matched if the "
+        f"other station rises within one {market.step} of it. Nearby: the five nearest stations "
+        f"within {kilometres:g} km or, without coordinates, up to five with the same postcode. "
+        f"Cycle status from {answers.name}."
+    )
+    cycling = found["Cycling"]
+    summary = "No cycling station with a price rise has a cycling neighbour."
+    if cycling.nearby is not None:
+        farther = "" if cycling.market is None else f"{cycling.market:.0%} farther away and "
+        summary = (
+            f"When a cycling station raises its price, a cycling neighbour does so within a "
+            f"{market.step} {cycling.nearby:.0%} of the time, against {farther}"
+            f"{cycling.chance:.0%} by chance. Rivals that watch each other's prices do this too: "
+            "it does not show an agreement."
+        )
+    table = Table("coincidence", "How often price rises coincide", COLUMNS, rows, [note])
+    return Section(KEY, TITLE, [summary], tables=[table])

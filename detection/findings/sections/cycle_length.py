@@ -1,0 +1,57 @@
+"""The distribution of cycles' periods and amplitudes."""
+
+import numpy as np
+
+from detection.findings.cycle_length import cycle_lengths
+from detection.findings.formats.figure import Figure, histograms
+from detection.findings.formats.table import COUNT, TEXT, Cell, Table
+from detection.findings.market import Answers, Market
+from detection.findings.sections.section import Section
+
+KEY, TITLE = "length", "Cycle length"
+QUARTILES = ("lower quartile", "median", "upper quartile")
+
+
+def cycle_length_section(market: Market, answers: Answers) -> Section:
+    found = cycle_lengths(market.series[answers.cycling])
+    moving = ~np.isnan(found.period)
+    if not moving.any():
+        return Section(KEY, TITLE, [f"{answers.name} finds no cycle to measure."])
+    period, amplitude = found.period[moving], found.amplitude[moving]
+    quarter, steps = market.quarter[answers.cycling][moving], f"{market.step}s"
+
+    def row(name: str, rows: np.ndarray) -> list[Cell]:
+        spread = np.percentile([period[rows], amplitude[rows]], [25, 50, 75], axis=1).T
+        return [name, int(rows.sum()), *spread.ravel().tolist()]
+
+    note = (
+        f"Windows that {answers.name} finds cycling. The period, in {steps}, is the peak of the "
+        "Lomb-Scargle periodogram. The amplitude is trough to peak, in cents a litre."
+    )
+    table = Table(
+        "cycle-length",
+        "Period and amplitude of cycles",
+        [("Quarter", TEXT), ("Windows", COUNT)]
+        + [(f"{what}, {part}", ",.1f") for what in ("Period", "Amplitude") for part in QUARTILES],
+        [row("All", np.ones(len(period), dtype=bool))]
+        + [row(str(name), quarter == name) for name in np.unique(quarter)],
+        [note],
+    )
+    figures = [
+        Figure(key, title, axis, "% of cycling windows", histograms({"Cycling": values}), [note])
+        for key, title, axis, values in [
+            ("periods", "Period of cycles", f"Period ({steps})", period),
+            ("amplitudes", "Amplitude of cycles", "Trough to peak (cents a litre)", amplitude),
+        ]
+    ]
+    summary = (
+        f"The median cycle lasts {np.median(period):.1f} {steps}, and the {market.noun} moves "
+        f"{np.median(amplitude):.1f} cents from trough to peak."
+    )
+    longest = market.series.shape[1] / 2
+    at_limit = (period > 0.99 * longest).mean()
+    warning = (
+        f"{at_limit:.0%} of these windows peak at {longest:g} {steps}, the longest period that a "
+        "window can show twice. Their cycles may be longer: try longer windows."
+    )
+    return Section(KEY, TITLE, [summary], [warning] if at_limit > 0.05 else [], [table], figures)

@@ -1,0 +1,115 @@
+"""The share of windows cycling: overall, and by quarter, brand and postcode."""
+
+import numpy as np
+
+from detection.findings.formats.figure import COLOURS, Figure, Series
+from detection.findings.formats.table import COUNT, TEXT, Cell, Table
+from detection.findings.market import Answers, Market
+from detection.findings.prevalence import (
+    FEWEST_CHECKS,
+    FEWEST_STATIONS,
+    Prevalence,
+    Share,
+    prevalence,
+    prevalence_by,
+)
+from detection.findings.sections.section import Section
+
+PERCENT = ",.1f"
+INTERVAL = [("95% from", PERCENT), ("95% to", PERCENT)]
+NOTE = (
+    "Check windows were drawn at random, labelled, and not trained on; the detector's errors on "
+    f"them correct its share. A dash means fewer than {FEWEST_CHECKS} of them, or fewer than "
+    f"{FEWEST_STATIONS} stations."
+)
+
+
+def prevalence_section(market: Market, answers: Answers) -> Section:
+    seen, station = answers.trained_on, market.station
+    overall = prevalence(answers.cycling, market.target, trained_on=seen, station=station)
+    groups = {"quarter": market.quarter, "brand": market.brand, "postcode": market.postcode}
+    found = {
+        name: prevalence_by(
+            values, answers.cycling, market.target, trained_on=seen, station=station
+        )
+        for name, values in groups.items()
+        if (values != "").any()
+    }
+    notes = [f"Detector: {answers.name}.", NOTE]
+    table = Table(
+        "share",
+        "Share of windows cycling",
+        [("Estimate", TEXT), ("Windows behind it", COUNT), ("% cycling", PERCENT), *INTERVAL],
+        [
+            ["Detector, corrected by check windows", overall.checks, *_percent(overall.corrected)],
+            ["Detector alone", overall.windows, 100 * overall.flagged, None, None],
+            ["Labels alone", overall.labelled, *_percent(overall.labels_alone)],
+        ],
+        notes,
+    )
+    return Section(
+        "share",
+        "Share cycling",
+        [_summary(overall, answers.name)],
+        _warnings(overall, found["quarter"]),
+        [table, *(_table(name, shares, notes) for name, shares in found.items())],
+        [_figure(found["quarter"], notes[:1])],
+    )
+
+
+def _percent(share: Share | None) -> list[Cell]:
+    return [100 * share.estimate, 100 * share.low, 100 * share.high] if share else [None] * 3
+
+
+def _summary(found: Prevalence, name: str) -> str:
+    flagged = f"{name} finds {found.flagged:.1%} of {found.windows:,} windows cycling."
+    if not (share := found.corrected):
+        return flagged
+    if found.labelled == found.windows:
+        return f"{flagged} All are labelled, and by their labels {share.estimate:.1%} cycle."
+    return (
+        f"{flagged} Corrected for its errors, the share is {share.estimate:.1%} "
+        f"(95% confidence interval {share.low:.1%} to {share.high:.1%})."
+    )
+
+
+def _warnings(overall: Prevalence, quarters: dict[str, Prevalence]) -> list[str]:
+    if not overall.corrected:
+        return [
+            f"The share is not corrected for the detector's errors. That takes {FEWEST_CHECKS} "
+            f"randomly drawn labelled windows, from {FEWEST_STATIONS} or more stations, that the "
+            f"detector was not trained on; there are {overall.checks}."
+        ]
+    # A random sample would have put ten labels in such a quarter, so it came after the draw.
+    rate = overall.labelled / overall.windows
+    missed = [name for name, q in quarters.items() if not q.labelled and q.windows * rate >= 10]
+    if not missed:
+        return []
+    return [
+        f"No labelled window comes from {', '.join(missed)}, so the labels are not a random sample "
+        "of the whole study. The interval holds only if the detector errs there as it does "
+        "elsewhere. Label a sample of those windows too."
+    ]
+
+
+def _table(name: str, found: dict[str, Prevalence], notes: list[str]) -> Table:
+    columns = [(name.capitalize(), TEXT), ("Windows", COUNT), ("% by detector", PERCENT)]
+    columns += [("Check windows", COUNT), ("% corrected", PERCENT), *INTERVAL]
+    rows: list[list[Cell]] = [
+        [group or "Unknown", p.windows, 100 * p.flagged, p.checks, *_percent(p.corrected)]
+        for group, p in found.items()
+    ]
+    if name != "quarter":
+        rows = [rows[i] for i in np.argsort([-p.windows for p in found.values()], kind="stable")]
+    return Table(f"share-by-{name}", f"Share of windows cycling, by {name}", columns, rows, notes)
+
+
+def _figure(quarters: dict[str, Prevalence], notes: list[str]) -> Figure:
+    flagged = [100 * found.flagged for found in quarters.values()]
+    series = [Series("Detector alone", "line", list(quarters), flagged, COLOURS[6])]
+    if shares := {name: found.corrected for name, found in quarters.items() if found.corrected}:
+        middle, low, high = np.array([_percent(share) for share in shares.values()]).T.tolist()
+        name = "Corrected, with 95% interval"
+        series.append(Series(name, "line", list(shares), middle, COLOURS[0], low, high))
+    title = "Share of windows cycling, by quarter"
+    return Figure("share-by-quarter", title, "Quarter", "% cycling", series, notes)

@@ -1,0 +1,42 @@
+"""A section of a report, and the cautions that travel with its tables and figures."""
+
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from detection.findings.formats.figure import Figure
+from detection.findings.formats.table import Table
+
+SIMULATED = "Simulated data: these figures describe no real market."
+RETAIL_ONLY = "No wholesale price was given, so these are retail prices, not margins."
+NOT_COLLUSION = (
+    "A price cycle is not evidence of collusion. Cycles can arise from competition as well as from "
+    "coordination, and studies have found both higher and lower margins in markets that cycle."
+)
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    summary: list[str]
+    warnings: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+
+    def marked(self, *, simulated: bool, has_margin: bool) -> "Section":
+        """Each table and figure says what its data are, since each can be downloaded alone."""
+        notes = [SIMULATED] * simulated + [RETAIL_ONLY] * (not has_margin)
+        return replace(
+            self,
+            tables=[replace(table, notes=notes + table.notes) for table in self.tables],
+            figures=[replace(figure, notes=notes + figure.notes) for figure in self.figures],
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Section":
+        tables = [Table.from_dict(table) for table in stored["tables"]]
+        figures = [Figure.from_dict(figure) for figure in stored["figures"]]
+        return cls(**{**stored, "tables": tables, "figures": figures})
