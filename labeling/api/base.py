@@ -1,0 +1,20 @@
+from typing import Any
+
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+from labeling import members
+from labeling.models import Member, Study
+
+
+class StudyView(APIView):
+    """A view under `studies/<study>/`, for that study's admins unless it says otherwise."""
+
+    admin_only = True
+    member: Member
+    study: Study
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        self.member = members.require(request.user, kwargs["study"], admin=self.admin_only)
+        self.study = self.member.study

@@ -1,0 +1,72 @@
+"""The gold set: windows with a reference label, from an admin or from a unanimous team."""
+
+import random
+from collections.abc import Collection
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from labeling import audit, tally
+from labeling.errors import Refused
+from labeling.models import Answer, Assignment, Member, Study, Window
+from labeling.queue import MOST_HELD, Empty
+
+
+@transaction.atomic
+def next_assignment(admin: Member, *, holding: Collection[int] = ()) -> Assignment | Empty:
+    """A random window for an admin to give a gold label, until the set has its size."""
+    study = admin.study
+    Member.objects.select_for_update(no_key=True).get(pk=admin.pk)  # two tabs, one window
+    held = admin.assignments.unanswered().filter(kind=Assignment.Kind.GOLD, window__gold="")
+    room = study.gold_size - study.gold.count()
+    if room <= 0:
+        return Empty.FINISHED
+    if waiting := held.exclude(pk__in=holding).order_by("number").first():
+        return waiting
+    if held.count() >= min(room, MOST_HELD):
+        return Empty.HOLDING
+    # From the far end of the random order, where it takes nothing from a sampled pool.
+    pending = study.assignments.unanswered().filter(kind=Assignment.Kind.GOLD).values("window")
+    window = study.windows.filter(gold="").exclude(pk__in=pending).order_by("-position").first()
+    if window is None:
+        return Empty.FINISHED
+    return assign(admin, window)
+
+
+def assign(admin: Member, window: Window) -> Assignment:
+    """An assignment whose answer becomes the window's gold label."""
+    return Assignment.objects.create(
+        study=admin.study,
+        member=admin,
+        window=window,
+        kind=Assignment.Kind.GOLD,
+        number=admin.last_turn() + 1,
+    )
+
+
+def mark(window: Window, label: str, study: Study) -> None:
+    """Make a locked window gold, which takes it out of the queue."""
+    window.gold = label
+    tally.settle(window, study)
+    window.save(update_fields=["gold", *tally.FIELDS])
+
+
+def unanimous(study: Study) -> QuerySet[Window]:
+    """Complete windows, not yet gold, whose raters all gave the same answer."""
+    alike = Q(cycling=0, maybe=0) | Q(cycling=0, not_cycling=0) | Q(maybe=0, not_cycling=0)
+    return study.windows.filter(alike, completed_at__isnull=False, gold="")
+
+
+@transaction.atomic
+def promote(study: Study, *, count: int, by: User | None) -> int:
+    """Make a random `count` of the unanimous windows gold, to train the next team."""
+    ids = list(unanimous(study).values_list("pk", flat=True))
+    if not ids:
+        raise Refused("No complete window has unanimous labels yet.")
+    chosen = random.sample(ids, min(count, len(ids)))
+    windows = list(unanimous(study).filter(pk__in=chosen).select_for_update(no_key=True))
+    for window in windows:
+        mark(window, next(answer for answer in Answer.values if getattr(window, answer)), study)
+    audit.record(study, f"Promoted {len(windows)} unanimous windows to gold", by=by)
+    return len(windows)

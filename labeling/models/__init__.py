@@ -1,0 +1,20 @@
+from labeling.models.access import Invitation, SignInLink, Token
+from labeling.models.assignment import Assignment, GateRound, Label
+from labeling.models.audit import AuditEntry
+from labeling.models.member import Member
+from labeling.models.study import Study
+from labeling.models.window import Answer, Window
+
+__all__ = [
+    "Answer",
+    "Assignment",
+    "AuditEntry",
+    "GateRound",
+    "Invitation",
+    "Label",
+    "Member",
+    "SignInLink",
+    "Study",
+    "Token",
+    "Window",
+]

@@ -1,0 +1,39 @@
+from django.contrib.auth.models import User
+from django.db import models
+from django.utils import timezone
+
+
+class Member(models.Model):
+    """A person's place in one study. Never deleted, because their labels stay."""
+
+    class Role(models.TextChoices):
+        RA = "ra", "RA"
+        ADMIN = "admin", "Admin"
+
+    class Status(models.TextChoices):
+        ACTIVE = "active"
+        PAUSED = "paused"
+        REMOVED = "removed"
+
+    study = models.ForeignKey("Study", models.CASCADE, related_name="members")
+    user = models.ForeignKey(User, models.PROTECT, related_name="memberships")
+    role = models.CharField(max_length=5, choices=Role)
+    status = models.CharField(max_length=7, choices=Status, default=Status.ACTIVE)
+    joined_at = models.DateTimeField(default=timezone.now)
+    qualified_at = models.DateTimeField(null=True)
+    waived = models.BooleanField(default=False)  # qualified without passing the gate
+    # They have had every open window before this position, so the queue starts looking here.
+    cursor = models.FloatField(default=0.0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["study", "user"], name="one_membership")]
+
+    def __str__(self) -> str:
+        return self.user.username
+
+    @property
+    def is_admin(self) -> bool:
+        return self.role == self.Role.ADMIN
+
+    def last_turn(self) -> int:
+        return self.assignments.aggregate(last=models.Max("number"))["last"] or 0

@@ -1,0 +1,84 @@
+import math
+from decimal import Decimal
+from typing import Any
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils import timezone
+
+from labeling.models.window import Window
+
+
+def between(low: float, high: float) -> list[Any]:
+    return [MinValueValidator(low), MaxValueValidator(high)]
+
+
+class Study(models.Model):
+    """One market's windows, members and settings."""
+
+    class Step(models.TextChoices):
+        DAY = "day"
+        HOUR = "hour"
+
+    class TargetRule(models.TextChoices):
+        UNANIMOUS = "unanimous", "Unanimous: cycling only if every rater says so"
+        MAJORITY = "majority", "Majority: cycling if more than half say so"
+        CLEAN = "clean", "Clean: leave out windows that only some call cycling"
+
+    slug = models.SlugField("short name", max_length=50, unique=True)
+    name = models.CharField(max_length=120)
+    simulated = models.BooleanField(default=False)
+    instructions = models.TextField(blank=True, max_length=20_000)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    # The first import fixes the grid.
+    step = models.CharField(max_length=4, choices=Step, default=Step.DAY)
+    length = models.PositiveIntegerField(null=True, blank=True)
+    has_wholesale = models.BooleanField(default=True)
+    window_count = models.PositiveIntegerField(default=0)
+    batches = models.PositiveIntegerField(default=0)
+
+    # The pool is the windows whose position is under the cut-off: a random sample at any size.
+    pool_cutoff = models.FloatField(default=1.0)
+    raters_per_window = models.PositiveSmallIntegerField(default=3, validators=between(1, 9))
+    target_rule = models.CharField(max_length=12, choices=TargetRule, default=TargetRule.UNANIMOUS)
+    lease_minutes = models.PositiveIntegerField(default=15, validators=between(1, 1440))
+    plot_span = models.FloatField(default=10.0, validators=between(0.1, 1000))
+    gold_size = models.PositiveIntegerField(default=100, validators=between(5, 10_000))
+    gate_round_size = models.PositiveSmallIntegerField(default=25, validators=between(5, 200))
+    gate_pass_percent = models.PositiveSmallIntegerField(default=80, validators=between(51, 100))
+    wage = models.DecimalField(
+        max_digits=7, decimal_places=2, default=Decimal("13.50"), validators=between(0, 10_000)
+    )
+
+    # When targets last changed other than by new labels; older detectors are out of date.
+    targets_changed_at = models.DateTimeField(null=True, blank=True)
+    recount_due = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def windows(self) -> models.QuerySet[Window]:
+        """The study's windows, without those of an import that is still under way."""
+        return Window.objects.filter(study=self, batch__lte=self.batches)
+
+    @property
+    def pool(self) -> models.QuerySet[Window]:
+        return self.windows.filter(position__lt=self.pool_cutoff)
+
+    @property
+    def gold(self) -> models.QuerySet[Window]:
+        return self.windows.filter(gold__gt="")
+
+    @property
+    def gate_pass_mark(self) -> int:
+        return math.ceil(self.gate_round_size * self.gate_pass_percent / 100)
+
+    @property
+    def series_name(self) -> str:
+        """What plots and tables must call the series."""
+        return "margin" if self.has_wholesale else "retail price"

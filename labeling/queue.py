@@ -1,0 +1,93 @@
+"""What a member labels next: a window they already hold, a gate window, or one from the pool."""
+
+from collections.abc import Collection
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+from django.db import IntegrityError
+from django.utils import timezone
+
+from labeling import draw, gate, seats
+from labeling.errors import Refused
+from labeling.models import Assignment, Member, Window
+
+MOST_HELD = 3  # the one on screen and two loaded behind it
+ATTEMPTS = 50
+
+
+class Empty(StrEnum):
+    """Why there is nothing to hand out."""
+
+    FINISHED = "finished"  # nothing is left for this member
+    LEASED = "leased"  # the rest is with other people for now
+    HOLDING = "holding"  # they must answer what they hold first
+
+
+def next_assignment(member: Member, *, holding: Collection[int] = ()) -> Assignment | Empty:
+    """The member's oldest unanswered assignment that is not in `holding`, or a new one."""
+    if member.status != Member.Status.ACTIVE:
+        raise Refused("An admin has paused your labeling in this study.", code="paused")
+    if member.qualified_at is None:
+        if turn := gate.next_assignment(member, holding=holding):
+            return turn
+        if member.qualified_at is None:
+            return Empty.HOLDING
+    for _ in range(ATTEMPTS):
+        try:
+            if found := _resume_or_lease(member, holding):
+                return found
+        except IntegrityError:
+            continue  # another RA took the seat, or another tab of this one took a lease
+    return Empty.LEASED
+
+
+def _resume_or_lease(member: Member, holding: Collection[int]) -> Assignment | Empty | None:
+    """None means that a race was lost, and that looking again will help."""
+    now = timezone.now()
+    expiry = now + timedelta(minutes=member.study.lease_minutes)
+    held, last = _turns(member)
+    if waiting := [pk for pk in held if pk not in holding]:
+        return _renew(waiting[0], expiry)
+    if len(held) >= MOST_HELD:
+        return Empty.HOLDING
+    reason = Empty.FINISHED
+    for candidate in draw.candidates(member):
+        reason = Empty.LEASED
+        if seat := seats.find(candidate.holders, seats=member.study.raters_per_window, before=now):
+            lease = _lease(member, candidate, seat=seat, number=last + 1, expiry=expiry)
+            draw.advance(member, turn=last + 1)
+            return lease
+    return reason
+
+
+def _turns(member: Member) -> tuple[list[int], int]:
+    """The leases that the member holds, oldest first, and the number of their last turn."""
+    turns = Assignment.objects.filter(member=member)
+    columns = ("number", "pk", "seat", "answered_at")
+    latest = Assignment.objects.filter(pk=turns.order_by("-number").values("pk")[:1])
+    found = sorted(turns.unanswered().values_list(*columns).union(latest.values_list(*columns)))
+    held = [pk for _, pk, seat, answered_at in found if seat and not answered_at]
+    return held, (found[-1][0] or 0) if found else 0
+
+
+def _renew(pk: int, expiry: datetime) -> Assignment | None:
+    lease = Assignment.objects.unanswered().filter(pk=pk, seat__isnull=False)
+    return lease.select_related("window").first() if lease.update(expires_at=expiry) else None
+
+
+def _lease(
+    member: Member, candidate: draw.Candidate, *, seat: int, number: int, expiry: datetime
+) -> Assignment | None:
+    """No lock is taken: the constraints on seat and number settle every race."""
+    terms = {
+        "seat": seat,
+        "seats": member.study.raters_per_window,
+        "number": number,
+        "expires_at": expiry,
+    }
+    if candidate.lost_lease:
+        lost = Assignment.objects.unanswered().filter(pk=candidate.lost_lease, seat=None)
+        lost.update(**terms)
+        return _renew(candidate.lost_lease, expiry)
+    window = Window(pk=candidate.window, margin=candidate.series)
+    return Assignment.objects.create(study=member.study, member=member, window=window, **terms)

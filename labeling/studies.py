@@ -1,0 +1,80 @@
+"""Creating, changing and deleting a study."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+
+from labeling import audit, members, tally
+from labeling.errors import Refused
+from labeling.models import Member, Study, Window
+
+TARGET_SETTINGS = {"raters_per_window", "target_rule"}
+DELETE_BATCH = 2000
+
+
+def may_create(user: User) -> bool:
+    return user.is_staff or members.of(user).filter(role=Member.Role.ADMIN).exists()
+
+
+@transaction.atomic
+def create(*, slug: str, name: str = "", by: User | None = None, **settings: Any) -> Study:
+    """A new study. Its admin is `by`, or for a command the site's owners."""
+    study = Study(slug=slug, name=name or slug, **settings)
+    _validate(study)
+    study.save()
+    audit.record(study, "Created the study", by=by)
+    for admin in [by] if by else User.objects.filter(is_staff=True):
+        members.add(study, admin, role=Member.Role.ADMIN, by=by)
+    return study
+
+
+def change(study: Study, *, by: User | None, **settings: Any) -> None:
+    """Change settings and recompute what depends on them."""
+    study.refresh_from_db()
+    before = {name: getattr(study, name) for name in settings}
+    changed = {name: value for name, value in settings.items() if value != before[name]}
+    for name, value in changed.items():
+        setattr(study, name, value)
+    _validate(study)
+    with transaction.atomic():
+        study.save(update_fields=list(changed))
+        for name, value in changed.items():
+            detail = "" if name == "instructions" else f" from {before[name]} to {value}"
+            audit.record(study, f"Changed {name.replace('_', ' ')}{detail}", by=by)
+        if TARGET_SETTINGS & changed.keys():
+            mark_targets_changed(study)
+    if study.recount_due:
+        tally.recount(study)
+
+
+def mark_targets_changed(study: Study) -> None:
+    """Date the detectors and ask for a recount, which the scheduler finishes if we die first."""
+    study.targets_changed_at, study.recount_due = timezone.now(), True
+    study.save(update_fields=["targets_changed_at", "recount_due"])
+
+
+def delete(study: Study, *, confirmation: str = "") -> None:
+    """Delete a study for good. One with labels needs its name as `confirmation`."""
+    if study.assignments.answered().exists() and confirmation.strip() != study.name:
+        raise Refused(f"This study has labels. To delete it, type its name: {study.name}")
+    with transaction.atomic():
+        # In batches, because Django loads whatever it cascades from.
+        windows = Window.objects.filter(study=study)
+        while batch := list(windows.values_list("pk", flat=True)[:DELETE_BATCH]):
+            Window.objects.filter(pk__in=batch).only("pk").delete()
+        study.delete()
+
+
+def _validate(study: Study) -> None:
+    try:
+        study.full_clean()
+    except ValidationError as error:
+        name, messages = next(iter(error.message_dict.items()))
+        if name == "slug":
+            raise Refused(
+                f"“{study.slug}” cannot be a study's short name. {messages[0]}"
+            ) from error
+        raise Refused(f"{name.replace('_', ' ').capitalize()}: {messages[0]}") from error
