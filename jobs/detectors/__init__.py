@@ -1,0 +1,4 @@
+"""Training and evaluating a study's detectors."""
+
+JOBS: dict[str, str] = {}
+CHECKS: list[str] = []
