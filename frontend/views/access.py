@@ -1,0 +1,58 @@
+"""Who may open a study's pages. A view under `studies/<study>/` takes one of these decorators."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.cache import never_cache
+
+from labeling import members
+from labeling.errors import Refused
+
+View = Callable[..., HttpResponseBase]
+
+
+def member_page(view: View) -> View:
+    """Call `view(request, member, ...)` for anyone in the study."""
+    return _study_page(view, admin=False)
+
+
+def admin_page(view: View) -> View:
+    """Call `view(request, member, ...)` for the study's admins."""
+    return _study_page(view, admin=True)
+
+
+def back(request: HttpRequest, study: str) -> HttpResponseBase:
+    """To the page that the form was on."""
+    previous = request.headers.get("Referer", "")
+    if url_has_allowed_host_and_scheme(previous, allowed_hosts={request.get_host()}):
+        return redirect(previous)
+    return redirect(reverse("study", args=[study]))
+
+
+def _study_page(view: View, *, admin: bool) -> View:
+    @login_required
+    @never_cache
+    @functools.wraps(view)
+    def page(request: HttpRequest, study: str, **kwargs: Any) -> HttpResponseBase:
+        member = members.require(request.user, study, admin=admin)
+        try:
+            response = view(request, member, **kwargs)
+        except Refused as refusal:
+            if request.method != "POST":
+                raise
+            messages.error(request, str(refusal))
+            return back(request, study)
+        if isinstance(response, TemplateResponse):
+            given = response.context_data or {}
+            response.context_data = {"me": member, "study": member.study, **given}
+        return response
+
+    return page

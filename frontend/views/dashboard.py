@@ -1,0 +1,55 @@
+"""The admin's overview of a study."""
+
+from typing import NamedTuple
+
+from django.http import HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
+
+from frontend.views import detectors
+from jobs import workers
+from labeling import gate, progress, team
+from labeling.models import Member, Study
+
+RECENT_JOBS = 4
+
+
+class Step(NamedTuple):
+    done: bool
+    title: str
+    detail: str
+    page: str
+
+
+def overview(request: HttpRequest, me: Member) -> HttpResponse:
+    study = me.study
+    standings = [s for s in team.standings(study) if s.labels or not s.member.is_admin]
+    steps = _checklist(study, has_raters=bool(standings))
+    context = {
+        "progress": progress.of_study(study),
+        "standings": standings,
+        "checklist": [] if all(step.done for step in steps) else steps,
+        "jobs": study.jobs.filter(listed=True)[:RECENT_JOBS],
+        "workers": workers.status(),
+        "accuracy": detectors.accuracy_panel(study),
+    }
+    return TemplateResponse(request, "dashboard/overview.html", context)
+
+
+def _checklist(study: Study, *, has_raters: bool) -> list[Step]:
+    has_windows = study.window_count > 0
+    return [
+        Step(has_windows, "Import prices", "Upload price files as you downloaded them.", "imports"),
+        Step(
+            not gate.shortfall(study),
+            "Label a gold set",
+            f"About {study.gold_size} plots, which RAs must learn to match.",
+            "gold",
+        ),
+        Step(
+            bool(study.instructions) or has_raters,
+            "Check the instructions",
+            "There is a default. Make it fit your market.",
+            "instructions",
+        ),
+        Step(has_raters, "Invite RAs", f"You need at least {study.raters_per_window}.", "team"),
+    ]

@@ -1,0 +1,67 @@
+"""The admin's gold set."""
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.db.models import Count
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.template.response import TemplateResponse
+from django.urls import path
+from django.views.decorators.http import require_POST
+
+from frontend.views.access import admin_page, back
+from labeling import audit, gate, gold, labels, studies
+from labeling.errors import Refused
+from labeling.models import Answer, Member
+
+PER_PAGE = 24
+
+
+class PromoteForm(forms.Form):
+    count = forms.IntegerField(label="How many", min_value=1, max_value=10_000, initial=100)
+
+
+@admin_page
+def gold_set(request: HttpRequest, me: Member) -> HttpResponse:
+    study = me.study
+    form = PromoteForm(request.POST or None)
+    if form.is_valid():
+        promoted = gold.promote(study, count=form.cleaned_data["count"], by=me.user)
+        messages.success(request, f"{promoted} unanimous windows are now gold.")
+        return redirect("gold", study.slug)
+    counts = dict(study.gold.values_list("gold").annotate(Count("pk")))
+    context = {
+        "counts": [(answer, counts.get(answer, 0)) for answer in Answer],
+        "shortfall": gate.shortfall(study),
+        "unanimous": gold.unanimous(study).count(),
+        "form": form,
+        "answers": Answer.choices,
+        "page": Paginator(study.gold.order_by("-position"), PER_PAGE).get_page(
+            request.GET.get("page")
+        ),
+    }
+    return TemplateResponse(request, "study/gold.html", context)
+
+
+@admin_page
+@require_POST
+@transaction.atomic
+def relabel(request: HttpRequest, me: Member, window: int) -> HttpResponseBase:
+    found = get_object_or_404(me.study.gold, pk=window)
+    value = request.POST.get("label", "")
+    if value not in Answer.values:
+        raise Refused("Choose one of the three labels.")
+    if value != found.gold:
+        labels.answer(me.user, gold.assign(me, found).pk, value=value, seconds=0)
+        studies.mark_targets_changed(me.study)
+        change = f"Changed the gold label of {found} from {found.gold} to {value}"
+        audit.record(me.study, change, by=me.user)
+    return back(request, me.study.slug)
+
+
+urlpatterns = [
+    path("studies/<slug:study>/gold/", gold_set, name="gold"),
+    path("studies/<slug:study>/gold/<int:window>/", relabel, name="relabel-gold"),
+]

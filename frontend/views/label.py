@@ -1,0 +1,94 @@
+"""An RA's pages: the instructions, the labeling page, and a round's misses."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.template.response import TemplateResponse
+from django.urls import path, reverse
+from django.utils.safestring import mark_safe
+from django.views.decorators.csrf import ensure_csrf_cookie
+
+from frontend.figures.examples import examples
+from frontend.views.access import admin_page, member_page
+from labeling import gate, instructions, progress
+from labeling.models import Answer, Member, Study
+
+
+def guide(study: Study) -> dict[str, Any]:
+    """The context of `label/guide.html`."""
+    return {
+        "instructions": mark_safe(instructions.html(study)),
+        "examples": examples(study.plot_span),
+    }
+
+
+def welcome(request: HttpRequest, me: Member) -> HttpResponse:
+    context = {
+        "rounds": me.rounds.filter(finished_at__isnull=False),
+        "gate_ready": not gate.shortfall(me.study),
+        "labelled": progress.labelled_by(me),
+    }
+    return TemplateResponse(request, "label/welcome.html", context | guide(me.study))
+
+
+@member_page
+@ensure_csrf_cookie
+def label(request: HttpRequest, me: Member) -> HttpResponse:
+    if me.qualified_at:
+        done, total = progress.labelled_by(me), None
+        return _page(request, me, "Labeling", api="api-next", done=done, total=total)
+    current = me.rounds.filter(finished_at=None).first()
+    return _page(
+        request,
+        me,
+        f"Training, round {current.number if current else me.rounds.count() + 1}",
+        api="api-next",
+        done=current.assignments.filter(answered_at__isnull=False).count() if current else 0,
+        total=current.size if current else me.study.gate_round_size,
+    )
+
+
+@admin_page
+@ensure_csrf_cookie
+def label_gold(request: HttpRequest, me: Member) -> HttpResponse:
+    done, total = me.study.gold.count(), me.study.gold_size
+    return _page(request, me, "Gold set", api="api-next-gold", done=done, total=total)
+
+
+def _page(
+    request: HttpRequest, me: Member, title: str, *, api: str, done: int, total: int | None
+) -> HttpResponse:
+    study = me.study
+    script = {
+        "nextUrl": reverse(api, args=[study.slug]),
+        "answerUrl": reverse("api-answer", args=[0]),
+        "roundUrl": reverse("round", args=[study.slug, 0]),
+        "outbox": f"edgeworth:{me.user_id}:{study.slug}:",
+        "done": done,
+        "span": study.plot_span,
+        "xTitle": study.step.capitalize(),
+        "yTitle": f"{study.series_name.capitalize()}, cents a litre",
+    }
+    context = {
+        "title": title,
+        "script": script,
+        "total": total,
+        "is_gold": api == "api-next-gold",
+        "answers": Answer.choices,
+    }
+    return TemplateResponse(request, "label/label.html", context | guide(study))
+
+
+@member_page
+def round_result(request: HttpRequest, me: Member, number: int) -> HttpResponse:
+    finished = get_object_or_404(me.rounds, number=number, finished_at__isnull=False)
+    context = {"round": finished, "misses": gate.misses(finished)}
+    return TemplateResponse(request, "label/round.html", context)
+
+
+urlpatterns = [
+    path("studies/<slug:study>/label/", label, name="label"),
+    path("studies/<slug:study>/rounds/<int:number>/", round_result, name="round"),
+    path("studies/<slug:study>/gold/label/", label_gold, name="label-gold"),
+]

@@ -1,0 +1,99 @@
+"""A study's settings, its pool, and deleting it."""
+
+import copy
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+from django.urls import path
+from django.views.decorators.http import require_POST
+
+from frontend.views.access import admin_page
+from labeling import pool, studies
+from labeling.errors import Refused
+from labeling.models import Member, Study
+
+# Each section's settings, with their labels and help.
+SECTIONS = {
+    "Study": {
+        "name": ("Name", ""),
+        "wage": ("Hourly wage", "What an hour of labeling costs you."),
+    },
+    "Labeling": {
+        "raters_per_window": ("Raters a window", "Changing it recomputes which are complete."),
+        "target_rule": ("Target rule", "How a window's labels become one yes or no."),
+        "plot_span": (
+            "Smallest plot height, in cents",
+            "Plots never zoom in further, so that noise does not look like cycles.",
+        ),
+        "lease_minutes": ("Lease, in minutes", "After this, an unanswered window goes to others."),
+    },
+    "Gate": {
+        "gold_size": ("Gold windows to label", ""),
+        "gate_round_size": ("Windows a round", ""),
+        "gate_pass_percent": ("Agreement needed, %", "A round at exactly this passes."),
+    },
+}
+FIELDS = {name: words for section in SECTIONS.values() for name, words in section.items()}
+
+
+class SettingsForm(forms.ModelForm):
+    class Meta:
+        model = Study
+        fields = list(FIELDS)
+        labels = {name: label for name, (label, _) in FIELDS.items()}
+        help_texts = {name: text for name, (_, text) in FIELDS.items()}
+
+    def sections(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return [(title, [self[name] for name in names]) for title, names in SECTIONS.items()]
+
+
+class PoolForm(forms.Form):
+    percent = forms.FloatField(label="Share of windows to label, %", min_value=0.01, max_value=100)
+
+
+@admin_page
+def settings_page(request: HttpRequest, me: Member) -> HttpResponse:
+    study = me.study
+    # A copy, because a model form writes even rejected values into its instance.
+    form = SettingsForm(request.POST or None, instance=copy.copy(study))
+    if form.is_valid():
+        studies.change(study, by=me.user, **form.cleaned_data)
+        messages.success(request, "The settings are saved.")
+        return redirect("settings", study.slug)
+    size = study.pool.count()
+    share = size / study.window_count if study.window_count else study.pool_cutoff
+    context = {
+        "form": form,
+        "pool_size": size,
+        "pool_form": PoolForm(initial={"percent": round(100 * share, 2)}),
+    }
+    return TemplateResponse(request, "study/settings.html", context)
+
+
+@admin_page
+@require_POST
+def resize_pool(request: HttpRequest, me: Member) -> HttpResponse:
+    form = PoolForm(request.POST)
+    if not form.is_valid():
+        raise Refused("Give the pool as a number from 0.01 to 100.")
+    pool.resize(me.study, percent=form.cleaned_data["percent"], by=me.user)
+    messages.success(request, f"The pool holds {me.study.pool.count():,} windows.")
+    return redirect("settings", me.study.slug)
+
+
+@admin_page
+@require_POST
+def delete(request: HttpRequest, me: Member) -> HttpResponse:
+    studies.delete(me.study, confirmation=request.POST.get("confirmation", ""))
+    messages.success(request, f"“{me.study.name}” is deleted.")
+    return redirect("home")
+
+
+urlpatterns = [
+    path("studies/<slug:study>/settings/", settings_page, name="settings"),
+    path("studies/<slug:study>/settings/pool/", resize_pool, name="resize-pool"),
+    path("studies/<slug:study>/settings/delete/", delete, name="delete-study"),
+]

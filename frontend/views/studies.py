@@ -1,0 +1,66 @@
+"""The list of a user's studies, making one, and the way into each."""
+
+from typing import cast
+
+from django import forms
+from django.contrib.auth.decorators import login_required
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path
+from django.utils.text import slugify
+
+from frontend.views import dashboard, label
+from frontend.views.access import member_page
+from labeling import members, studies
+from labeling.errors import Refused
+from labeling.models import Member
+
+
+class NewStudyForm(forms.Form):
+    name = forms.CharField(max_length=120, help_text="One market, such as “New South Wales, U91”.")
+    slug = forms.SlugField(
+        label="Short name (optional)",
+        max_length=50,
+        required=False,
+        help_text="Used in addresses and commands. Letters, digits and hyphens.",
+    )
+
+
+@login_required
+def home(request: HttpRequest) -> HttpResponse:
+    user = cast(User, request.user)
+    memberships = list(members.of(user).select_related("study").order_by("study__name"))
+    may_create = studies.may_create(user)
+    if len(memberships) == 1 and not may_create:
+        return redirect("study", memberships[0].study.slug)
+    return render(request, "home.html", {"memberships": memberships, "may_create": may_create})
+
+
+@login_required
+def new_study(request: HttpRequest) -> HttpResponse:
+    user = cast(User, request.user)
+    if not studies.may_create(user):
+        raise PermissionDenied("Only admins can create a study.")
+    form = NewStudyForm(request.POST or None)
+    if form.is_valid():
+        name = form.cleaned_data["name"]
+        slug = form.cleaned_data["slug"] or slugify(name)[:50]
+        try:
+            return redirect("study", studies.create(slug=slug, name=name, by=user).slug)
+        except Refused as refusal:
+            form.add_error("slug", str(refusal))
+    return render(request, "study/new.html", {"form": form})
+
+
+@member_page
+def study(request: HttpRequest, me: Member) -> HttpResponse:
+    return dashboard.overview(request, me) if me.is_admin else label.welcome(request, me)
+
+
+urlpatterns = [
+    path("", home, name="home"),
+    path("new-study/", new_study, name="new-study"),
+    path("studies/<slug:study>/", study, name="study"),
+]
