@@ -1,5 +1,6 @@
 """Settings, all from the environment. docs/deployment.md lists the variables."""
 
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -103,6 +104,8 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 500
 
 # Served from the installed packages, so there is no collectstatic step to forget.
 STATIC_URL = "/static/"
+_plotly = Path(str(distribution("plotly").locate_file("plotly/package_data")))
+STATICFILES_DIRS = [("plotly", _plotly)]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0
 

@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class SiteConfig(AppConfig):
+    name = "edgeworth"
+
+    def ready(self) -> None:
+        import edgeworth.celery  # noqa: F401  (jobs are sent through it)

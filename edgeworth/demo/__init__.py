@@ -1,0 +1,33 @@
+"""The demo study, in which prices, gold labels and raters are all simulated."""
+
+import numpy as np
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from edgeworth.demo import market, raters
+from labeling import accounts, members, studies, windows
+from labeling.models import Member, Study
+
+SLUG = "demo"
+NEWCOMER = "demo-ra"
+
+
+def newcomer(owner: User) -> User:
+    """The demo's RA. The study is made along with the account, so a deleted one stays deleted."""
+    if not User.objects.filter(username__iexact=NEWCOMER).exists():
+        create(owner)
+    return accounts.account(NEWCOMER)
+
+
+@transaction.atomic
+def create(owner: User) -> Study:
+    slug = SLUG
+    while Study.objects.filter(slug=slug).exists():
+        slug = f"simulated-{slug}"
+    study = studies.create(slug=slug, name="Demo market", by=owner, simulated=True)
+    rng = np.random.default_rng(0)
+    new_windows, truth = market.simulate(rng)
+    windows.add(study, new_windows)
+    raters.label(study, truth, rng)
+    members.add(study, accounts.account(NEWCOMER), role=Member.Role.RA)
+    return study

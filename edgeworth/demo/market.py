@@ -1,0 +1,42 @@
+"""A simulated market: stations in districts, a wholesale price, and margins of known kinds."""
+
+from datetime import date
+
+import numpy as np
+
+import detection
+from labeling.windows import NewWindow
+
+STATIONS, DISTRICTS, DAYS = 400, 12, 90
+QUARTERS = [date(2024, month, 1) for month in (1, 4, 7, 10)]
+BRANDS = ["Brand A", "Brand B", "Brand C", "Brand D", "Independent"]
+
+Truth = dict[tuple[str, date], str]  # each window's kind, as `detection.simulate` names it
+
+
+def simulate(rng: np.random.Generator) -> tuple[list[NewWindow], Truth]:
+    simulated = detection.simulate(STATIONS * len(QUARTERS), days=DAYS, seed=0)
+    drawn = iter(zip(simulated.margin, simulated.kind, strict=True))
+    wholesale = 160 + rng.normal(0, 0.35, (len(QUARTERS), DAYS)).cumsum(axis=1).round(1)
+    centres = rng.uniform(-0.4, 0.4, (DISTRICTS, 2))
+    windows, truth = [], {}
+    for station in range(STATIONS):
+        uuid, district = f"simulated-{station + 1:03}", station % DISTRICTS
+        latitude, longitude = (centres[district] + rng.normal(0, 0.02, 2)).round(5).tolist()
+        brand = str(rng.choice(BRANDS))
+        for start, cost in zip(QUARTERS, wholesale, strict=True):
+            margin, kind = next(drawn)
+            truth[uuid, start] = str(kind)
+            windows.append(
+                NewWindow(
+                    uuid=uuid,
+                    start_date=start,
+                    price=(cost + margin).round(2),
+                    margin=margin,
+                    post_code=str(9001 + district),
+                    brand=brand,
+                    latitude=latitude,
+                    longitude=longitude,
+                )
+            )
+    return windows, truth

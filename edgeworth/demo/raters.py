@@ -1,0 +1,96 @@
+"""Simulated raters, who pass the real gate and then label for some days."""
+
+from collections.abc import Callable
+from datetime import timedelta
+
+import numpy as np
+from django.utils import timezone
+
+from detection.simulation import KINDS
+from edgeworth.demo.market import Truth
+from labeling import accounts, gold, labels, members, queue, tally
+from labeling.models import Answer, Assignment, Label, Member, Study, Window
+
+SLIPS = (0.01, 0.02, 0.04)  # each rater's chance of a wrong answer on an easy window
+HARD = {"faint": 2, "noisy": 2, "lone_jump": 10, "erratic": 10}  # ...and its multiple on others
+COMPLETE, STARTED, DAYS = 900, 150, 10
+
+
+def label(study: Study, truth: Truth, rng: np.random.Generator) -> None:
+    def kind(window: Window) -> str:
+        return truth[window.uuid, window.start_date]
+
+    def rater(slips: float) -> Callable[[Window], str]:
+        return lambda window: _judge(kind(window), slips, rng)
+
+    for window in study.windows.order_by("-position")[: study.gold_size]:
+        gold.mark(window, _reference(kind(window)), study)
+    pool = list(study.windows.filter(gold="").order_by("position")[: COMPLETE + STARTED])
+    for seat, slips in enumerate(SLIPS, start=1):
+        user = accounts.account(f"simulated-rater-{seat}")
+        member = members.add(study, user, role=Member.Role.RA)
+        _pass_gate(member, rater(slips))
+        _work(member, pool[:COMPLETE] if seat == len(SLIPS) else pool, seat, rater(slips), rng)
+    tally.recount(study)
+
+
+def _reference(kind: str) -> str:
+    if KINDS[kind].cycling:
+        return Answer.CYCLING
+    return Answer.MAYBE if kind == "lone_jump" else Answer.NOT_CYCLING
+
+
+def _judge(kind: str, slips: float, rng: np.random.Generator) -> str:
+    right = _reference(kind)
+    if rng.random() >= slips * HARD.get(kind, 1):
+        return right
+    if right != Answer.MAYBE:
+        return Answer.MAYBE
+    return Answer.CYCLING if rng.random() < 0.3 else Answer.NOT_CYCLING
+
+
+def _pass_gate(member: Member, judge: Callable[[Window], str]) -> None:
+    while not member.rounds.filter(matched__gte=member.study.gate_pass_mark).exists():
+        turn = queue.next_assignment(member)
+        assert isinstance(turn, Assignment)
+        labels.answer(member.user, turn.pk, value=judge(turn.window), seconds=6)
+    # Dated before the work that follows it.
+    then = timezone.now() - timedelta(days=DAYS + 1)
+    member.assignments.update(served_at=then, answered_at=then)
+    Label.objects.filter(assignment__member=member).update(created_at=then)
+    member.rounds.update(started_at=then, finished_at=then)
+    Member.objects.filter(pk=member.pk).update(joined_at=then, qualified_at=then)
+
+
+def _work(
+    member: Member,
+    windows: list[Window],
+    seat: int,
+    judge: Callable[[Window], str],
+    rng: np.random.Generator,
+) -> None:
+    """One sitting a day. Written in bulk, since the queue would make the first start slow."""
+    turns, number = [], member.last_turn()
+    for day, rows in enumerate(np.array_split(np.arange(len(windows)), DAYS)):
+        clock = timezone.now() - timedelta(days=DAYS - day, hours=-seat)
+        for row in rng.permutation(rows):
+            seconds = round(float(rng.lognormal(1.6 + 0.15 * seat, 0.4)), 1)
+            served, clock, number = clock, clock + timedelta(seconds=seconds), number + 1
+            turns.append(
+                Assignment(
+                    study=member.study,
+                    member=member,
+                    window=windows[row],
+                    number=number,
+                    seat=seat,
+                    seats=len(SLIPS),
+                    answer=judge(windows[row]),
+                    served_at=served,
+                    answered_at=clock,
+                    seconds=seconds,
+                )
+            )
+    Label.objects.bulk_create(
+        Label(assignment=t, value=t.answer, seconds=t.seconds, created_at=t.answered_at or clock)
+        for t in Assignment.objects.bulk_create(turns)
+    )

@@ -1,0 +1,26 @@
+"""Print a one-time sign-in link, which also lets its user set a password."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.management.base import CommandError, CommandParser
+
+from edgeworth import links
+from edgeworth.command import DatabaseCommand
+from labeling import accounts
+
+
+class Command(DatabaseCommand):
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("name", help="their user name")
+        parser.add_argument(
+            "--owner",
+            action="store_true",
+            help="make the account if it is new, and let it create studies",
+        )
+
+    def handle(self, *args: Any, name: str, owner: bool, **options: Any) -> None:
+        if not owner and not User.objects.filter(username__iexact=name, is_active=True).exists():
+            raise CommandError(f"There is no user “{name}”. For a first admin, add --owner.")
+        user = accounts.owner(name) if owner else accounts.account(name)
+        self.stdout.write(links.sign_in_url(user))

@@ -1,0 +1,21 @@
+"""Run the web server alone."""
+
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from edgeworth import links
+from edgeworth.command import DatabaseCommand
+
+
+class Command(DatabaseCommand):
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--bind", default=f"127.0.0.1:{links.DEFAULT_PORT}", help="HOST:PORT to listen on"
+        )
+        parser.add_argument("--processes", type=int, default=2, help="about one a core")
+
+    def handle(self, *args: Any, bind: str, processes: int, **options: Any) -> None:
+        from edgeworth.webserver import WebServer
+
+        WebServer(bind=bind, processes=processes).run()

@@ -1,0 +1,26 @@
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView
+
+from edgeworth.health import health
+
+API = [
+    "labeling.api.assignments",
+    "labeling.api.studies",
+    "labeling.api.quality",
+    "jobs.api.jobs",
+    "jobs.api.imports",
+    "jobs.api.detectors",
+    "jobs.api.results",
+]
+
+urlpatterns = [
+    *(path("api/v1/", include(module)) for module in API),
+    path("api/v1/schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("health", health, name="health"),
+    path("", include("frontend.urls")),
+]
+
+handler400 = "frontend.views.errors.bad_request"
+handler403 = "frontend.views.errors.forbidden"
+handler404 = "frontend.views.errors.not_found"
+handler500 = "frontend.views.errors.server_error"
