@@ -1,7 +1,26 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
+from django.core.cache import cache
+from rest_framework.test import APIClient
+
+from jobs import runner
+from jobs.models.job import Job
+from labeling import accounts
+from tests.factories import make_member, make_study
+
+pytest_plugins = ["tests.browser", "tests.processes"]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI has everything that a test can need, so there a skip is a failure."""
+    report = yield
+    if report.skipped and os.environ.get("EDGEWORTH_TEST_NO_SKIPS"):
+        report.outcome = "failed"
+    return report
 
 
 @pytest.fixture(scope="session")
@@ -10,3 +29,68 @@ def real_data():
     if not folder:
         pytest.skip("EDGEWORTH_REAL_DATA does not name a folder of real price files")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def _leave_nothing(settings):
+    yield
+    cache.clear()
+    shutil.rmtree(settings.EDGEWORTH_HOME / "files", ignore_errors=True)
+
+
+@pytest.fixture
+def study(db):
+    return make_study()
+
+
+@pytest.fixture
+def admin(study):
+    return make_member(study, "admin", role="admin", qualified=False)
+
+
+@pytest.fixture
+def ra(study):
+    return make_member(study, "ra1")
+
+
+@pytest.fixture
+def outsider(db):
+    """The admin of another study."""
+    return make_member(make_study("other", count=0), "outsider", role="admin")
+
+
+@pytest.fixture
+def signed_in(db):
+    """`signed_in(member)`: a client for pages and API, with that member's session."""
+
+    def client_for(member):
+        client = APIClient()
+        client.default_format = "multipart"
+        client.force_login(member.user, "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return client_for
+
+
+@pytest.fixture
+def api(db):
+    """`api(member)`: a JSON client with that member's token."""
+
+    def client_for(member):
+        key = accounts.issue_token(member.user, name="test")
+        return APIClient(headers={"Authorization": f"Token {key}"})
+
+    return client_for
+
+
+@pytest.fixture
+def run_jobs(db):
+    """`run_jobs()`: run what is waiting, and what that asks for, as a worker would."""
+
+    def run():
+        while job := Job.objects.filter(state=Job.State.QUEUED).last():
+            runner.run(job.pk)
+            job.refresh_from_db()
+            assert not job.is_active, f"{job} could not start"
+
+    return run
