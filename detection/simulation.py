@@ -21,7 +21,7 @@ class Simulation(NamedTuple):
 def _sawtooth(rng: Generator, days: int, period: float, height: float, jitter: float) -> Floats:
     """Jumps of a day or two, each followed by a slow fall."""
     peaks = np.cumsum(period * rng.uniform(1 - jitter, 1 + jitter, int(2 * days / period) + 4))
-    peaks = np.round(peaks - peaks[0] - rng.integers(period))
+    peaks = np.round(peaks - peaks[0] - rng.integers(int(period)))
     rise = 1 if period < 10 else rng.integers(1, 4)
     times = np.column_stack([peaks - rise, peaks]).ravel()
     levels = np.tile([0, height], len(peaks)) + rng.normal(0, 0.07 * height, len(times))

@@ -51,6 +51,8 @@ def measure(series: Series, big_rise: float = BIG_RISE) -> dict[str, Floats]:
 def centre(margin: Floats) -> Floats:
     """Deviations from the mean. Rounding error becomes zero, so that a flat series has no shape."""
     centred = margin - margin.mean(axis=0)
-    noise = 1e-13 * np.maximum(margin.max(axis=0), -margin.min(axis=0))
-    centred[np.abs(centred) <= noise] = 0
+    low, high = margin.min(axis=0), margin.max(axis=0)
+    size = np.maximum(high, -low)
+    flat = high - low <= 1e-9 * np.minimum(size, 1)
+    centred[np.abs(centred) <= np.where(flat, np.inf, 1e-14 * size)] = 0
     return centred
