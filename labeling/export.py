@@ -4,31 +4,35 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import BooleanField, ExpressionWrapper, Q
+from django.utils.crypto import salted_hmac
 
 from labeling.models import Label, Study
 
 CHUNK = 2000
 LABEL_COLUMNS = ("uuid", "start_date", "rater", "label", "labelled_at", "seconds")
 HISTORY_COLUMNS = (*LABEL_COLUMNS, "kind", "assignment", "counted")
+TARGET_COLUMNS = (
+    *("uuid", "start_date", "target", "cycling", "maybe", "not_cycling"),
+    *("gold", "by_detector"),
+)
+
+Rows = Iterator[tuple[Any, ...]]
 
 
-def label_rows(study: Study) -> Iterator[tuple[Any, ...]]:
+def label_rows(study: Study, *, pseudonyms: bool = False) -> Rows:
     """The labels that count. An imported label has no rater."""
     counted = study.assignments.counted().filter(window__batch__lte=study.batches)
-    return (
-        counted.order_by("window", "seat")
-        .values_list(
-            *("window__uuid", "window__start_date", "member__user__username"),
-            *("answer", "answered_at", "seconds"),
-        )
-        .iterator(CHUNK)
+    rows = counted.order_by("window", "seat").values_list(
+        *("window__uuid", "window__start_date", "member__user__username"),
+        *("answer", "answered_at", "seconds"),
     )
+    return _disguised(study, rows.iterator(CHUNK)) if pseudonyms else rows.iterator(CHUNK)
 
 
-def history_rows(study: Study) -> Iterator[tuple[Any, ...]]:
+def history_rows(study: Study, *, pseudonyms: bool = False) -> Rows:
     """Every answer ever given, oldest first. An assignment's last one stands."""
     counted = ExpressionWrapper(Q(assignment__seat__isnull=False), BooleanField())
-    return (
+    rows = (
         Label.objects.filter(assignment__study=study, assignment__window__batch__lte=study.batches)
         .order_by("pk")
         .values_list(
@@ -36,5 +40,22 @@ def history_rows(study: Study) -> Iterator[tuple[Any, ...]]:
             *("assignment__member__user__username", "value", "created_at", "seconds"),
             *("assignment__kind", "assignment", counted),
         )
-        .iterator(CHUNK)
     )
+    return _disguised(study, rows.iterator(CHUNK)) if pseudonyms else rows.iterator(CHUNK)
+
+
+def target_rows(study: Study) -> Rows:
+    """What the labels of each complete window resolve to."""
+    complete = study.windows.filter(completed_at__isnull=False)
+    return complete.order_by("pk").values_list(*TARGET_COLUMNS).iterator(CHUNK)
+
+
+def _disguised(study: Study, rows: Rows) -> Rows:
+    for uuid, start_date, rater, *rest in rows:
+        yield uuid, start_date, rater and _pseudonym(study, rater), *rest
+
+
+def _pseudonym(study: Study, name: str) -> str:
+    """The same in each export of a study. Keyed, so that trying likely names reveals nothing."""
+    digest = salted_hmac("pseudonym", f"{study.pk}:{name}", algorithm="sha256").hexdigest()
+    return f"rater_{digest[:10]}"

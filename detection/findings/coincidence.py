@@ -91,7 +91,7 @@ def _neighbours(
 ) -> np.ndarray:
     """Two rows: windows, and a neighbour of each."""
     pairs = [np.empty((2, 0), dtype=int)]
-    unplaced = np.isnan(points).any(axis=1)
+    unplaced = np.isnan(points.sum(axis=1))
     placed = np.flatnonzero(~unplaced)
     if len(placed) > 1:
         count = min(NEIGHBOURS + 1, len(placed))

@@ -1,3 +1,3 @@
-from django.urls import URLPattern
+from jobs.api import exports
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = exports.urlpatterns

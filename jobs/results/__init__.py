@@ -2,3 +2,11 @@
 
 JOBS: dict[str, str] = {}
 CHECKS: list[str] = []
+
+FORMATS = ("csv", "parquet", "dta")
+EXPORTS = {
+    "labels": FORMATS,
+    "targets": FORMATS,
+    "history": FORMATS,
+    "windows": (*FORMATS, "json"),
+}

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from detection.findings.asymmetry import KINDS, cycle_kinds
-from detection.findings.formats.figure import Figure, histograms
-from detection.findings.formats.table import COUNT, NUMBER, TEXT, Cell, Table
 from detection.findings.margins import compare_margins
 from detection.findings.market import Answers, Market
 from detection.findings.sections.margins import LABELS, margins_table, sign_warnings
-from detection.findings.sections.section import Section
+from detection.formats.figure import Figure, histograms
+from detection.formats.section import Section
+from detection.formats.table import COUNT, NUMBER, TEXT, Cell, Table
 
 COLUMNS = [
     ("Kind", TEXT),

@@ -3,9 +3,9 @@
 from dataclasses import astuple
 
 from detection.findings.coincidence import coincidence
-from detection.findings.formats.table import COUNT, TEXT, Cell, Table
 from detection.findings.market import Answers, Market
-from detection.findings.sections.section import Section
+from detection.formats.section import Section
+from detection.formats.table import COUNT, TEXT, Cell, Table
 
 KEY, TITLE = "neighbours", "Nearby stations"
 COLUMNS = [("Both windows", TEXT), ("Pairs", COUNT), ("Rises", COUNT)] + [

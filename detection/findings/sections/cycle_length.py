@@ -3,10 +3,10 @@
 import numpy as np
 
 from detection.findings.cycle_length import cycle_lengths
-from detection.findings.formats.figure import Figure, histograms
-from detection.findings.formats.table import COUNT, TEXT, Cell, Table
 from detection.findings.market import Answers, Market
-from detection.findings.sections.section import Section
+from detection.formats.figure import Figure, histograms
+from detection.formats.section import Section
+from detection.formats.table import COUNT, TEXT, Cell, Table
 
 KEY, TITLE = "length", "Cycle length"
 QUARTILES = ("lower quartile", "median", "upper quartile")

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import cycle
 
-from detection.findings.formats.figure import COLOURS, Figure, Series
-from detection.findings.formats.table import COUNT, NUMBER, TEXT, Cell, Table
 from detection.findings.learning import SHARES, LearningCurve
-from detection.findings.sections.section import Section
+from detection.formats.figure import COLOURS, Figure, Series
+from detection.formats.section import Section
+from detection.formats.table import COUNT, NUMBER, TEXT, Cell, Table
 
 KEY, TITLE = "learning", "How much data?"
 

@@ -5,10 +5,10 @@ from dataclasses import astuple
 
 import numpy as np
 
-from detection.findings.formats.table import COUNT, NUMBER, P_VALUE, TEXT, Table, shown
 from detection.findings.margins import MarginComparison, compare_margins, opposite_signs
 from detection.findings.market import Answers, Market
-from detection.findings.sections.section import Section
+from detection.formats.section import Section
+from detection.formats.table import COUNT, NUMBER, P_VALUE, TEXT, Table, shown
 
 LABELS = "Labels"
 COLUMNS = [

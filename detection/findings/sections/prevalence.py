@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from detection.findings.formats.figure import COLOURS, Figure, Series
-from detection.findings.formats.table import COUNT, TEXT, Cell, Table
 from detection.findings.market import Answers, Market
 from detection.findings.prevalence import (
     FEWEST_CHECKS,
@@ -13,7 +11,9 @@ from detection.findings.prevalence import (
     prevalence,
     prevalence_by,
 )
-from detection.findings.sections.section import Section
+from detection.formats.figure import COLOURS, Figure, Series
+from detection.formats.section import Section
+from detection.formats.table import COUNT, TEXT, Cell, Table
 
 PERCENT = ",.1f"
 INTERVAL = [("95% from", PERCENT), ("95% to", PERCENT)]

@@ -5,10 +5,10 @@ from dataclasses import astuple
 
 import numpy as np
 
-from detection.findings.formats.table import COUNT, P_VALUE, TEXT, Cell, Table
 from detection.findings.market import Answers, Market
 from detection.findings.regression import CYCLING, NotEstimable, Regression, regress
-from detection.findings.sections.section import Section
+from detection.formats.section import Section
+from detection.formats.table import COUNT, P_VALUE, TEXT, Cell, Table
 
 EFFECTS = ("quarter", "brand", "station")
 ESTIMATE = [(name, ",.3f") for name in ("Coefficient", "Std. error", "95% from", "95% to")]

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from detection.findings.formats.figure import COLOURS, Figure, Series, histograms
-from detection.findings.formats.table import NUMBER, TEXT, Cell, Table
 from detection.findings.margins import compare_margins
 from detection.findings.market import Answers, Market
 from detection.findings.sections.margins import LABELS
-from detection.findings.sections.section import Section
+from detection.formats.figure import COLOURS, Figure, Series, histograms
+from detection.formats.section import Section
+from detection.formats.table import NUMBER, TEXT, Cell, Table
 
 MOST_POINTS = 2000
 

@@ -31,7 +31,7 @@ class Command(FileCommand):
         from detection import detector
         from detection.findings import compare_margins
         from detection.findings.sections.margins import margins_table, sign_warnings
-        from detection.findings.sections.section import RETAIL_ONLY
+        from detection.formats.section import RETAIL_ONLY
         from edgeworth.labelled import read_labelled
 
         output = options["output"]

@@ -3,6 +3,7 @@ from django.template.response import TemplateResponse
 from django.urls import path
 
 from frontend.views.access import admin_page
+from frontend.views.results import exports
 from labeling.models import Member
 
 
@@ -13,5 +14,5 @@ def page(request: HttpRequest, me: Member) -> HttpResponse:
 
 urlpatterns = [
     path("studies/<slug:study>/results/", page, name="results"),
-    path("studies/<slug:study>/exports/", page, name="exports"),
+    *exports.urlpatterns,
 ]

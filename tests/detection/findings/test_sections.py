@@ -12,8 +12,8 @@ from detection.findings.sections.cycle_length import cycle_length_section
 from detection.findings.sections.margins import margins_section
 from detection.findings.sections.prevalence import prevalence_section
 from detection.findings.sections.regression import regression_section
-from detection.findings.sections.section import RETAIL_ONLY, SIMULATED, Section
 from detection.findings.sections.volatility import volatility_section
+from detection.formats.section import RETAIL_ONLY, SIMULATED, Section
 
 DRAWN = detection.simulate(400)
 ROW = np.arange(400)

@@ -5,6 +5,7 @@ import io
 import operator
 import re
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -71,9 +72,10 @@ class Table:
 
     def to_csv(self) -> str:
         """Numbers at full precision. The notes follow the rows, after an empty line."""
-        notes = [[], *([note] for note in self.notes)] if self.notes else []
+        rows: list[Sequence[Cell]] = [self.headings, *self.rows]
+        rows += [[], *([note] for note in self.notes)] if self.notes else []
         text = io.StringIO()
-        for row in (self.headings, *self.rows, *notes):
+        for row in rows:
             csv.writer(text).writerow(
                 re.sub(FORMULA, r"'\1", cell) if isinstance(cell, str) else cell for cell in row
             )

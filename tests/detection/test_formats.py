@@ -10,10 +10,10 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from detection.findings.formats.dataset import stream_dataset
-from detection.findings.formats.figure import Figure, Series, histograms
-from detection.findings.formats.svg import to_svg
-from detection.findings.formats.table import NUMBER, P_VALUE, TEXT, Table
+from detection.formats.dataset import stream_dataset
+from detection.formats.figure import Figure, Series, histograms
+from detection.formats.svg import to_svg
+from detection.formats.table import NUMBER, P_VALUE, TEXT, Table
 
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1", " =1"]
 SCHEMA = pa.schema(

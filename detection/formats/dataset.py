@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
-from detection.findings.formats.stata import stream_stata
-from detection.findings.formats.table import FORMULA
+from detection.formats.stata import stream_stata
+from detection.formats.table import FORMULA
 
 
 def stream_dataset(

@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from detection.findings.formats.figure import Figure
-from detection.findings.formats.table import Table
+from detection.formats.figure import Figure
+from detection.formats.table import Table
 
 SIMULATED = "Simulated data: these figures describe no real market."
 RETAIL_ONLY = "No wholesale price was given, so these are retail prices, not margins."
@@ -12,6 +12,10 @@ NOT_COLLUSION = (
     "A price cycle is not evidence of collusion. Cycles can arise from competition as well as from "
     "coordination, and studies have found both higher and lower margins in markets that cycle."
 )
+
+
+def cautions(*, simulated: bool, has_margin: bool) -> list[str]:
+    return [SIMULATED] * simulated + [RETAIL_ONLY] * (not has_margin)
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class Section:
 
     def marked(self, *, simulated: bool, has_margin: bool) -> "Section":
         """Each table and figure says what its data are, since each can be downloaded alone."""
-        notes = [SIMULATED] * simulated + [RETAIL_ONLY] * (not has_margin)
+        notes = cautions(simulated=simulated, has_margin=has_margin)
         return replace(
             self,
             tables=[replace(table, notes=notes + table.notes) for table in self.tables],

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from detection.findings.formats.figure import Figure, Series
+from detection.formats.figure import Figure, Series
 
 STYLE = {
     "svg.fonttype": "none",  # text stays text that can be searched and edited

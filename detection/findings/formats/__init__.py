@@ -1,1 +1,0 @@
-"""Tables, figures and data sets, and the files that they are saved as."""

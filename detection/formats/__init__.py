@@ -1,0 +1,1 @@
+"""Tables, figures and data sets, and the files that they are saved as. Light enough for pages."""

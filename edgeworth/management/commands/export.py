@@ -1,0 +1,36 @@
+"""Save a study's labels, windows or predictions. The ending of OUT chooses the format."""
+
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from edgeworth.command import DatabaseCommand, replacing
+from jobs.results import EXPORTS
+
+
+class Command(DatabaseCommand):
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("study", metavar="STUDY")
+        parser.add_argument("what", choices=list(EXPORTS))
+        parser.add_argument(
+            "-o",
+            "--output",
+            type=Path,
+            required=True,
+            metavar="OUT",
+            help="ends in .csv, .parquet or .dta; for windows, also .json",
+        )
+        parser.add_argument("--pseudonyms", action="store_true", help="replace the raters' names")
+
+    def handle(self, *, what: str, output: Path, **options: Any) -> None:
+        from jobs.results import exports
+        from labeling import audit
+
+        study = self.study(options["study"])
+        suffix = output.suffix[1:].lower() or "csv"
+        content = exports.stream(study, what, suffix, pseudonyms=options["pseudonyms"])
+        with replacing(output) as scratch, scratch.open("wb") as file:
+            file.writelines(content)
+        audit.record(study, f"Exported {what}.{suffix}", by=None)
+        self.stderr.write(f"Wrote {output}" + " (simulated data)" * study.simulated + ".")

@@ -1,0 +1,29 @@
+"""The page of downloads. The files themselves come from the API."""
+
+from django.http import HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
+from django.urls import path
+
+from frontend.views.access import admin_page
+from jobs.results import EXPORTS
+from labeling.models import Member
+
+FORMAT_NAMES = {"csv": "CSV", "parquet": "Parquet", "dta": "Stata", "json": "JSON"}
+DATASETS = {
+    "labels": ("Labels", "One row for each label that counts: who, what, when, and seconds taken."),
+    "targets": ("Targets", "One row for each complete window, with the yes or no of its labels."),
+    "history": ("Label history", "Every answer ever given, with training, gold and corrections."),
+    "windows": ("Windows", "Each window's series and labels. CSV and JSON can be imported again."),
+}
+
+
+@admin_page
+def exports(request: HttpRequest, me: Member) -> HttpResponse:
+    datasets = [
+        (name, title, text, [(suffix, FORMAT_NAMES[suffix]) for suffix in EXPORTS[name]])
+        for name, (title, text) in DATASETS.items()
+    ]
+    return TemplateResponse(request, "results/exports.html", {"datasets": datasets})
+
+
+urlpatterns = [path("studies/<slug:study>/exports/", exports, name="exports")]

@@ -1,0 +1,88 @@
+"""A study's data as files, streamed so that memory does not grow with the rows."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import pyarrow as pa
+from django.db.models import Max
+
+import pricefiles
+from detection.formats.dataset import stream_dataset
+from detection.formats.section import cautions
+from jobs.results import EXPORTS, stored_windows
+from labeling import export
+from labeling.errors import Refused
+from labeling.models import Study
+from pricefiles.replication import LABEL_NUMBERS
+from pricefiles.replication.writing import CSV_META
+
+ROWS = 10_000
+TYPES = {
+    "start_date": pa.date32(),
+    "labelled_at": pa.timestamp("us", "UTC"),
+    "assignment": pa.int64(),
+    **dict.fromkeys(["seconds", "latitude", "longitude"], pa.float64()),
+    **dict.fromkeys(["counted", "target", "by_detector"], pa.int8()),
+    **dict.fromkeys(["cycling", "maybe", "not_cycling"], pa.int8()),
+}
+
+
+def stream(study: Study, name: str, suffix: str, *, pseudonyms: bool = False) -> Iterator[bytes]:
+    """The bytes of one of EXPORTS. It refuses before the first byte or not at all."""
+    if suffix not in EXPORTS[name]:
+        raise Refused(f"The {name} can be saved as .{', .'.join(EXPORTS[name])}, not .{suffix}.")
+    if name == "windows":
+        return _windows(study, suffix)
+    columns, rows = {
+        "labels": (export.LABEL_COLUMNS, export.label_rows(study, pseudonyms=pseudonyms)),
+        "history": (export.HISTORY_COLUMNS, export.history_rows(study, pseudonyms=pseudonyms)),
+        "targets": (export.TARGET_COLUMNS, export.target_rows(study)),
+    }[name]
+    schema = _schema(columns)
+    return _file(study, schema, _batches(schema, rows), suffix)
+
+
+def _file(
+    study: Study, schema: pa.Schema, batches: Iterator[pa.Table], suffix: str
+) -> Iterator[bytes]:
+    label = " ".join(cautions(simulated=study.simulated, has_margin=study.has_wholesale))
+    return stream_dataset(schema, batches, suffix, label=label or study.name)
+
+
+def _schema(columns: Sequence[str]) -> pa.Schema:
+    return pa.schema({name: TYPES.get(name, pa.string()) for name in columns})
+
+
+def _batches(schema: pa.Schema, rows: export.Rows) -> Iterator[pa.Table]:
+    while batch := list(islice(rows, ROWS)):
+        yield pa.table(list(zip(*batch, strict=True)), names=schema.names).cast(schema)
+
+
+def _windows(study: Study, suffix: str) -> Iterator[bytes]:
+    chunks = (windows for _, windows in stored_windows.chunks(study, labels=True))
+    # Room for labels that arrive meanwhile, and for seats that a recount has yet to take away.
+    taken = study.assignments.aggregate(most=Max("seat"))["most"] or 0
+    seats = max(taken, study.raters_per_window)
+    if suffix == "json":
+        return pricefiles.json_bytes(chunks)
+    if suffix == "csv":
+        return pricefiles.csv_bytes(chunks, label_columns=seats)
+    series = ["p", "det_p"] if study.has_wholesale else ["p"]
+    numbers = [f"{prefix}{step}" for prefix in series for step in range(study.length or 0)]
+    numbers += [f"label_{seat + 1}" for seat in range(seats)]
+    schema = pa.schema([*_schema(CSV_META), *((name, pa.float64()) for name in numbers)])
+    return _file(study, schema, (_wide(chunk, schema, seats) for chunk in chunks), suffix)
+
+
+def _wide(windows: pricefiles.Windows, schema: pa.Schema, seats: int) -> pa.Table:
+    """The columns of the replication package's CSV."""
+    labels = [
+        [
+            LABEL_NUMBERS[answers[seat]] if seat < len(answers) else None
+            for answers in windows.labels
+        ]
+        for seat in range(seats)
+    ]
+    margins = [] if windows.margin is None else windows.margin.T
+    meta = windows.meta.select(CSV_META).to_arrow().columns
+    return pa.table([*meta, *windows.price.T, *margins, *labels], names=schema.names).cast(schema)
