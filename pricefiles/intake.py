@@ -103,7 +103,9 @@ class Intake:
         return table, layout
 
     def _read(self, table: Table, layout: Layout) -> Iterator[None]:
-        reader = ReportReader(table, layout, self.options, self.fuel, self.report)
+        reader = ReportReader(
+            table, layout, self.options, self.fuel, self.weeks.stations, self.report
+        )
         entry = {"name": table.name, "source": layout.source}
         self.report.files.append(entry)
         stations = 0
@@ -139,8 +141,8 @@ class Intake:
         self.options = replace(options, fuel=self.fuel.name, daily_rule=rule)
 
     def _guess_rule(self, reports: pl.DataFrame) -> str:
-        station_days = reports.select("uuid", pl.col("time").dt.date()).n_unique()
-        often = reports.select("uuid", "time").n_unique() >= MANY_REPORTS_A_DAY * station_days
+        station_days = reports.select("station", pl.col("time").dt.date()).n_unique()
+        often = reports.select("station", "time").n_unique() >= MANY_REPORTS_A_DAY * station_days
         rule = "mean" if often else "last"
         if self.options.step != "hour" and reports.height > station_days:
             self.report.note(

@@ -1,7 +1,7 @@
 """What a user may say about an import. Whatever is left out is read from the files."""
 
 import codecs
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Self
 from zoneinfo import available_timezones
@@ -79,14 +79,15 @@ class Options:
         if value is not None and not least <= value <= most:
             raise PriceFileError(f"{flag(name)} must be from {least} to {most:,}, not {value}.")
 
-    def number(self, name: str) -> int:
-        """One of the limits on gaps, as said or by default."""
+    def setting(self, name: str) -> Any:
+        """An option as said, or by default."""
         value = getattr(self, name)
-        return DEFAULTS[name] if value is None else value
+        if value is None and name == "known_by" and self.days:
+            return min(DEFAULTS[name], (self.days + 1) // 2)  # never mostly filled back
+        return DEFAULTS.get(name) if value is None else value
 
     def lasting(self) -> dict[str, Any]:
-        said = {name: value for name, value in asdict(self).items() if value is not None}
-        return {name: (DEFAULTS | said).get(name) for name in LASTING}
+        return {name: self.setting(name) for name in LASTING}
 
     def continuing(self, earlier: dict[str, Any]) -> Self:
         """These options, completed by those of a study's earlier imports and checked by them."""

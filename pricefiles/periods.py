@@ -46,7 +46,7 @@ def period_of(day: date, options: Options) -> Period:
 
 def touched(changed: set[date], covered: set[date], options: Options) -> list[Period]:
     """The periods whose windows may differ now that these days have new prices."""
-    before, after = timedelta(LONGEST_HOLE), timedelta(options.number("max_gap"))
+    before, after = timedelta(LONGEST_HOLE), timedelta(options.setting("max_gap"))
     near = days_of((first - before, last + after) for first, last in runs(changed))
     periods = {period_of(day, options) for day in near}
     return sorted(period for period in periods if not covered.isdisjoint(period.days()))

@@ -6,7 +6,6 @@ from typing import Any
 
 import polars as pl
 
-from pricefiles import limits
 from pricefiles.errors import PriceFileError
 from pricefiles.fuels import FuelChoice
 from pricefiles.options import UNIT_WORDS, Options
@@ -17,6 +16,7 @@ from pricefiles.sources import units
 from pricefiles.sources.layout import Layout
 from pricefiles.sources.local_time import LocalTimes
 from pricefiles.sources.station_list import details
+from pricefiles.stations import Stations
 
 # Past this share of unreadable rows, it is the reading that is wrong and not the rows.
 MOST_UNREADABLE = 0.05
@@ -24,13 +24,19 @@ _TOTAL = r"(?i)^\s*(?:grand )?(?:totals?|sum|summe|average|mean)\b[\s:]*$"
 
 
 class ReportReader:
-    """Iterate for frames of uuid, time (local), instant, price (cents) and further details."""
+    """Iterate for frames of station, time (local), instant, price (cents) and further details."""
 
     def __init__(
-        self, table: Table, layout: Layout, options: Options, fuel: FuelChoice, report: ImportReport
+        self,
+        table: Table,
+        layout: Layout,
+        options: Options,
+        fuel: FuelChoice,
+        stations: Stations,
+        report: ImportReport,
     ) -> None:
         self.table, self.layout, self.options = table, layout, options
-        self.fuel, self.report = fuel, report
+        self.fuel, self.stations, self.report = fuel, stations, report
         self.columns = layout.columns | fuel.price_column(table, layout)
         self.times = LocalTimes(table, layout, options, report)
         self.unit_of: dict[str, str] = {}
@@ -81,19 +87,19 @@ class ReportReader:
         self.tried += cells.height
         written = cells[self.columns["price"]]
         price = self._numbers("price", written)
-        uuid = self._stations(cells)
+        station = self._stations(cells)
         empty = reading.missing(written) if price.has_nulls() else price.is_null()
         keep = pl.repeat(True, cells.height, dtype=pl.Boolean, eager=True)
         for reason, faulty, shown, unreadable in [
             ("no readable date", times["time"].is_null(), self.columns["time"], True),
             ("no price", empty, self.columns["price"], False),
-            ("no station", uuid.is_null(), self.columns.get("station"), True),
+            ("no station", station.is_null(), self.columns.get("station"), True),
             ("unreadable price", price.is_null(), self.columns["price"], True),
             ("9999, zero or negative price", ~units.is_price(price), self.columns["price"], False),
         ]:
             self._drop(reason, cells.filter(keep & faulty), shown, unreadable)
             keep &= ~faulty
-        reports = times.with_columns(*details(cells, self.columns), uuid=uuid)
+        reports = times.with_columns(*details(cells, self.columns), station)
         reports = reports.with_columns(price=self._cents("price", price, self.options.unit))
         if "wholesale" in self.columns:
             cost = self._numbers("wholesale", cells[self.columns["wholesale"]])
@@ -102,18 +108,13 @@ class ReportReader:
         return reports if keep.all() else reports.filter(keep)
 
     def _stations(self, cells: pl.DataFrame) -> pl.Series:
-        if self.layout.address:
-            street, *locality = (cells[column] for column in self.layout.address)
-            written = street + locality[0].fill_null("") if locality else street
-            ids = reading.per_value(written, reading.letters_and_digits)
-        else:
-            ids = reading.per_value(cells[self.columns["station"]], reading.codes)
-        if (ids.str.len_bytes() > limits.NAME_LENGTH).any():
-            raise PriceFileError(
-                f"{self.table.name} has a station id of over {limits.NAME_LENGTH} characters. "
-                "Check that the right column was chosen (--station-column)."
+        if not self.layout.address:
+            return self.stations.numbers(
+                self.table.name, cells[self.columns["station"]], reading.codes
             )
-        return ids
+        street, *locality = (cells[column] for column in self.layout.address)
+        address = street + locality[0].fill_null("") if locality else street
+        return self.stations.numbers(self.table.name, address, reading.letters_and_digits)
 
     def _numbers(self, role: str, written: pl.Series) -> pl.Series:
         said = self.options.unit if role == "price" else self.options.wholesale_unit
@@ -149,7 +150,7 @@ class ReportReader:
 
     def _filled_down(self, cells: pl.DataFrame, above: pl.DataFrame | None) -> pl.DataFrame:
         price = self.columns["price"]
-        cells = cells.with_columns(reading.per_value(c, reading.trimmed) for c in cells.drop(ROW))
+        cells = cells.with_columns(map(reading.blanks_as_null, cells.drop(ROW)))
         total = cells[self.table.columns[0]].str.contains(_TOTAL).fill_null(False)
         data = pl.Series(cells.select(pl.any_horizontal(pl.exclude(ROW).is_not_null()))) & ~total
         self.rows += int(total.sum())

@@ -66,11 +66,11 @@ class PeriodPrices:
 
     def __init__(self, weeks: Weeks, period: Period, options: Options) -> None:
         hourly = options.step == "hour" or options.daily_rule == "mean"
-        self.shape = (len(weeks.uuids), period.length, 24 if hourly else 1)
+        self.shape = (len(weeks.stations.uuids), period.length, 24 if hourly else 1)
         self.price = Grid(*self.shape)
         self.wholesale: Grid | None = None
         self.details = pl.DataFrame(schema={"station": pl.UInt32})
-        earliest = period.start - timedelta(options.number("max_gap"))
+        earliest = period.start - timedelta(options.setting("max_gap"))
         self._read(weeks.between(earliest, period.last), period.start)
 
     def _read(self, weeks: Iterable[pl.DataFrame], start: date) -> None:

@@ -10,41 +10,35 @@ import polars as pl
 
 from pricefiles import limits
 from pricefiles.archive import Archive
-from pricefiles.errors import PriceFileError
-from pricefiles.reading.cells import per_value
 from pricefiles.report import EXAMPLES, ImportReport
 from pricefiles.sources.units import typical
+from pricefiles.stations import Stations
 
 OUTLIER_FACTOR = 2
 _FIRST_MONDAY = date(1969, 12, 29)
 
 
 class Weeks:
-    """Each week's reports are in order of time, one for each station and second.
-
-    A report names its station by its row in `uuids`, to which stations are only ever added.
-    """
+    """Each week's reports are in order of time, one for each station and second."""
 
     def __init__(self, archive: Archive, report: ImportReport) -> None:
         self.archive, self.report = archive, report
-        known = archive.get("stations")
-        self.uuids = pl.Series("uuid", [], pl.String) if known is None else known["uuid"]
-        self.known = len(self.uuids)
+        self.stations = Stations(archive)
         self.seen = np.zeros(limits.STATIONS, bool)  # in this import
         self.waiting: dict[date, list[Path]] = defaultdict(list)
 
     def add(self, reports: pl.DataFrame) -> int:
         """Set reports aside for `merge`. Returns how many stations they name."""
-        station = per_value(reports["uuid"], self._numbers).alias("station")
-        self.seen[station.to_numpy()] = True
-        week = ((reports["time"].dt.epoch("d") + 3) // 7).alias("week")
-        reports = reports.drop("uuid").with_columns(station, week)
+        present = np.zeros(limits.STATIONS, bool)
+        present[reports["station"].to_numpy()] = True
+        self.seen |= present
+        reports = reports.with_columns(week=(pl.col("time").dt.epoch("d") + 3) // 7)
         for (number,), part in reports.partition_by("week", as_dict=True).items():
             monday = _FIRST_MONDAY + timedelta(weeks=number)
             path = self.archive.scratch / f"{monday}-{len(self.waiting[monday])}.arrow"
             part.drop("week").write_ipc(path, compression="lz4")
             self.waiting[monday].append(path)
-        return station.n_unique()
+        return int(present.sum())
 
     def merge(self) -> Iterator[float]:
         """File what was added, yielding the share done."""
@@ -54,8 +48,7 @@ class Weeks:
             for path in self.waiting[monday]:
                 path.unlink()
             yield done / len(self.waiting)
-        if len(self.uuids) > self.known:
-            self.archive.put("stations", self.uuids.to_frame())
+        self.stations.save()
         self.report.stations = int(self.seen.sum())
 
     def between(self, first: date, last: date) -> Iterator[pl.DataFrame]:
@@ -69,15 +62,6 @@ class Weeks:
                     else reports.filter(pl.col("time").dt.date().is_between(first, last))
                 )
             monday += timedelta(7)
-
-    def _numbers(self, uuids: pl.Series) -> pl.Series:
-        self.uuids = pl.concat([self.uuids, uuids.filter(~uuids.is_in(self.uuids.implode()))])
-        if len(self.uuids) > limits.STATIONS:
-            raise PriceFileError(
-                f"The files name more than {limits.STATIONS:,} stations. "
-                "Check that the right column was chosen (--station-column)."
-            )
-        return uuids.cast(pl.Enum(self.uuids)).to_physical().cast(pl.UInt32)
 
     def _merge(self, part: str, new: pl.DataFrame) -> None:
         new, earlier = _latest(new)
@@ -116,7 +100,7 @@ class Weeks:
 
     def _examples(self, reports: pl.DataFrame) -> Iterator[str]:
         for station, time, price in reports.head(EXAMPLES)[["station", "time", "price"]].rows():
-            yield f"{self.uuids[station]} at {time}: {price:g} cents"
+            yield f"{self.stations.uuids[station]} at {time}: {price:g} cents"
 
 
 def _latest(reports: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -43,7 +43,7 @@ class WindowMaker:
             "awaits": "",
         }
         self.report.periods.append(entry)
-        if awaited := period.awaited(covered, self.options.number("known_by")):
+        if awaited := period.awaited(covered, self.options.setting("known_by")):
             entry["awaits"] = spelt(awaited)
             self.report.windows_dropped.add(
                 "the files do not yet cover the period",
@@ -90,7 +90,7 @@ class WindowMaker:
                 yield Windows(meta, price[keep], margin, labels, "day" if daily else "hour")
 
     def _kept(self, prices: PeriodPrices, period: Period, rows: Rows) -> Rows:
-        known_by, max_gap = self.options.number("known_by"), self.options.number("max_gap")
+        known_by, max_gap = self.options.setting("known_by"), self.options.setting("max_gap")
         grid = prices.price
         late = (grid.carried_from[rows] == NEVER) & ~grid.reported[rows, :known_by].any(axis=1)
         gap = ~late & (grid.silence(rows, carried=False).max(axis=1) > max_gap)
@@ -101,7 +101,10 @@ class WindowMaker:
     def _stations(self, prices: PeriodPrices, rows: Rows) -> pl.DataFrame:
         """These stations in order of id, as their last reports or else a list describe them."""
         stations = pl.DataFrame(
-            {"station": pl.Series(rows, dtype=pl.UInt32), "uuid": self.weeks.uuids.gather(rows)}
+            {
+                "station": pl.Series(rows, dtype=pl.UInt32),
+                "uuid": self.weeks.stations.uuids.gather(rows),
+            }
         )
         described = [stations, stations.join(prices.details, on="station")]
         if self.listed is not None:
@@ -110,6 +113,6 @@ class WindowMaker:
         return both.group_by("uuid").agg(pl.all().drop_nulls().last()).sort("uuid")
 
     def _drop(self, reason: str, period: Period, rows: Rows, faulty: Flags) -> None:
-        uuids = self.weeks.uuids.gather(rows[faulty]).sort().head(EXAMPLES)
+        uuids = self.weeks.stations.uuids.gather(rows[faulty]).sort().head(EXAMPLES)
         examples = (f"{uuid} from {period.start}" for uuid in uuids)
         self.report.windows_dropped.add(reason, int(faulty.sum()), examples)

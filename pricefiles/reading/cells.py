@@ -24,6 +24,10 @@ def trimmed(cells: pl.Series) -> pl.Series:
     return text.replace("", None)
 
 
+def blanks_as_null(cells: pl.Series) -> pl.Series:
+    return cells.set(cells.str.strip_chars() == "", None)
+
+
 def missing(cells: pl.Series) -> pl.Series:
     """Whether each cell is empty, or says that it is."""
     return trimmed(cells).str.to_lowercase().is_in(_MISSING).fill_null(True)
@@ -33,6 +37,11 @@ def codes(cells: pl.Series) -> pl.Series:
     """Ids and postcodes: text, less the ".0" that a spreadsheet or pandas puts on numbers."""
     text = trimmed(cells).str.replace(r"^(\d+)[.,]0$", "$1").str.replace(r'^="(.*)"$', "$1")
     return text.set(missing(cells), None)
+
+
+def post_codes(cells: pl.Series) -> pl.Series:
+    """Codes, less a thousands mark."""
+    return codes(cells).str.replace(r"^(\d\d?)[,. ](\d{3})$", "$1$2")
 
 
 def letters_and_digits(cells: pl.Series) -> pl.Series:

@@ -19,7 +19,9 @@ _SURPLUS = "\x00surplus"
 
 def delimited_table(name: str, start: str, blocks: Callable[[int], Iterator[bytes]]) -> Table:
     """`start` is the file's first whole lines, and `blocks(size)` all of it as UTF-8."""
-    heads = {separator: _head(start, separator) for separator in ",;\t|"}
+    heads = {
+        separator: _head(start, separator) for separator in ",;\t|" if separator in start + ","
+    }
     separator = max(heads, key=lambda separator: _fit(heads[separator]))
     skip, columns = find_header(name, heads[separator])
     # Polars takes a quote after a space for text, and would split the cell that it opens.

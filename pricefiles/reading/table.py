@@ -16,6 +16,7 @@ Row = Sequence[str | None]
 HEAD_ROWS = 60
 BATCH_CELLS = 4_000_000
 ROW = "\x00row"  # the column of row numbers; no header can have this name
+_DAY = re.compile(r"\d+([-/.])\w+\1\d+")
 _VALUE = re.compile(r"\W*\d")
 
 
@@ -44,10 +45,10 @@ class Table:
 def header_score(row: Row) -> int:
     """How much a row looks like a header, not like a title or data. 0: not at all."""
     cells = {cell.strip() for cell in row if cell} - {""}
-    known = sum(key(cell) in KNOWN for cell in cells)
-    values = sum(bool(_VALUE.match(cell)) for cell in cells)
+    words = {cell for cell in cells if not _VALUE.match(cell)}
+    known, values = sum(key(cell[:50]) in KNOWN for cell in words), cells - words
     # A wide table has days or numbered stations across the top, and perhaps an empty corner.
-    days = sum(bool(re.match(r"\d+([-/.])\w+\1\d+", cell)) for cell in cells)
+    days = sum(map(bool, map(_DAY.match, values)))
     if len(cells) < 2 or (values and not known and days < 7):
         return 0
     return 2 * (len(cells) + 2 * known) + (not values)

@@ -7,7 +7,7 @@ import polars as pl
 from pricefiles import limits
 from pricefiles.errors import PriceFileError
 from pricefiles.names import key
-from pricefiles.reading.cells import codes, numbers, trimmed
+from pricefiles.reading.cells import numbers, post_codes, trimmed
 from pricefiles.reading.times import Order, read_times
 from pricefiles.replication import LABEL_NUMBERS
 from pricefiles.windows import META, STEPS_A_DAY, Step
@@ -23,7 +23,7 @@ def meta_of(text: pl.DataFrame, order: Order, place: Place) -> pl.DataFrame:
         [
             trimmed(text["uuid"]),
             read_times(text["start_date"], order)["clock"].dt.date().alias("start_date"),
-            codes(text["post_code"]),
+            post_codes(text["post_code"]),
             trimmed(text["brand"]),
             numbers(text["latitude"]),
             numbers(text["longitude"]),

@@ -23,7 +23,13 @@ class LocalTimes:
 
     def of(self, cells: pl.DataFrame) -> pl.DataFrame:
         """`time` on the local clock, and `instant`, which orders the hour that autumn repeats."""
-        times = read_times(self._written(cells), self.order)
+        written = self._written(cells)
+        # A file in order of time repeats each time for many rows.
+        run = written.rle_id()
+        return self._local(written.filter(run.diff().fill_null(1) > 0))[run]
+
+    def _local(self, written: pl.Series) -> pl.DataFrame:
+        times = read_times(written, self.order)
         if self.layout.in_utc:
             times = times.with_columns(pl.col("offset").fill_null(0))
         clock, offset = pl.col("clock"), pl.col("offset")
@@ -67,7 +73,9 @@ def date_order(table: Table, column: str, said: str | None, usual: str | None = 
 
     @cache
     def order() -> str:
-        dates = (cells[column] for cells in table.batches([column]))
+        batches = (cells[column] for cells in table.batches([column]))
+        # A thin sample of a batch is quick, and nearly always enough.
+        dates = (part for batch in batches for part in (batch.gather_every(97), batch))
         return said or settle_order(dates, table.name, usual)
 
     return order

@@ -3,7 +3,7 @@
 import polars as pl
 
 from pricefiles.names import DETAILS, FUELS, key
-from pricefiles.reading.cells import codes, numbers, per_value, trimmed
+from pricefiles.reading.cells import codes, numbers, per_value, post_codes, trimmed
 from pricefiles.reading.table import Table
 from pricefiles.sources import columns as finding
 
@@ -36,7 +36,7 @@ def details(cells: pl.DataFrame, columns: dict[str, str]) -> list[pl.Series]:
 
 def _detail(role: str, cells: pl.Series) -> pl.Series:
     if DETAIL_TYPES[role] == pl.String:
-        return per_value(cells, codes if role == "post_code" else trimmed)
+        return per_value(cells, post_codes if role == "post_code" else trimmed)
     degrees = numbers(cells)
     # Publishers write 0 for a place that they do not know.
     return degrees.set((degrees.abs() > 180) | (degrees == 0), None)

@@ -86,7 +86,7 @@ class Costs:
 
     def _daily(self, prices: pl.DataFrame, terminal: str, period: Period) -> Prices:
         days = pl.DataFrame({"day": period.days()})
-        carry = timedelta(self.options.number("max_wholesale_gap"))
+        carry = timedelta(self.options.setting("max_wholesale_gap"))
         days = days.join_asof(prices.sort("date"), left_on="day", right_on="date", tolerance=carry)
         # After the table's last row, only a weekend is known to have no price of its own.
         last = prices["date"].sort()[-1]
@@ -115,7 +115,7 @@ class Costs:
             self.report.name_days(NO_COST, days)
             return np.full_like(retail, np.nan), {NO_PRICE: np.ones(len(rows), bool)}
         age = np.where(prices.price.reported[rows], grid.silence(rows, carried=True), 0)
-        stale = age > self.options.number("max_wholesale_gap")
+        stale = age > self.options.setting("max_wholesale_gap")
         carried = ~stale & (age > 0)
         self.report.name_days(NO_COST, (days[i] for i in np.flatnonzero(stale.any(0))))
         self.report.name_days(

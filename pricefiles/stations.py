@@ -1,0 +1,57 @@
+"""Number the stations, so that reports can name them in four bytes."""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from pricefiles import limits
+from pricefiles.archive import Archive
+from pricefiles.errors import PriceFileError
+
+Cleaning = Callable[[pl.Series], pl.Series]  # from cells to ids
+_WRONG_COLUMN = "Check that the right column was chosen (--station-column)."
+
+
+class Stations:
+    """A station's number is its place in `uuids`, which only ever grows."""
+
+    def __init__(self, archive: Archive) -> None:
+        self.archive = archive
+        kept = archive.get("stations")
+        self.uuids = pl.Series("uuid", [], pl.String) if kept is None else kept["uuid"]
+        self.kept = len(self.uuids)
+        # Every daily file spells the same stations again, so each spelling is cleaned once.
+        self.spellings: dict[Cleaning, pl.DataFrame] = {}
+
+    def numbers(self, name: str, cells: pl.Series, clean: Cleaning) -> pl.Series:
+        """The number of each cell's station; null where a cell names none."""
+        known = self.spellings.get(clean, pl.DataFrame(schema={"cell": pl.String, "n": pl.UInt32}))
+        place = _places(cells, known["cell"])
+        if place.null_count() > cells.null_count():
+            new = cells.filter(place.is_null()).unique(maintain_order=True).drop_nulls()
+            known = pl.concat(
+                [known, pl.DataFrame({"cell": new, "n": self._add(name, clean(new))})]
+            )
+            self.spellings[clean] = known
+            place = _places(cells, known["cell"])
+        return known["n"].gather(place).alias("station")
+
+    def save(self) -> None:
+        if len(self.uuids) > self.kept:
+            self.archive.put("stations", self.uuids.to_frame())
+
+    def _add(self, name: str, uuids: pl.Series) -> pl.Series:
+        if (uuids.str.len_chars() > limits.NAME_LENGTH).any():
+            raise PriceFileError(
+                f"{name} has a station id of over {limits.NAME_LENGTH} characters. {_WRONG_COLUMN}"
+            )
+        self.uuids = pl.concat([self.uuids, uuids.drop_nulls()]).unique(maintain_order=True)
+        if len(self.uuids) > limits.STATIONS:
+            raise PriceFileError(
+                f"With {name} there are more than {limits.STATIONS:,} stations. {_WRONG_COLUMN}"
+            )
+        return _places(uuids, self.uuids)
+
+
+def _places(cells: pl.Series, among: pl.Series) -> pl.Series:
+    return cells.cast(pl.Enum(among), strict=False).to_physical().cast(pl.UInt32)
