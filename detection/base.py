@@ -1,6 +1,6 @@
 """What all detectors share: scikit-learn's interface, input checks and saved state."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from detection.errors import DetectionError
 from detection.series import Flags, Floats, Series, as_series, as_targets
 
 State = Mapping[str, NDArray[Any]]
+Progress = Callable[[int, int], object]
 
 
 class Detector(ClassifierMixin, BaseEstimator):
@@ -27,7 +28,8 @@ class Detector(ClassifierMixin, BaseEstimator):
         self.changes = changes
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike, progress: Progress | None = None) -> Self:
+        """Methods that train in epochs tell `progress` (epochs done, epochs in all)."""
         series = as_series(X, self.changes)
         self._fit(series, as_targets(y, len(series)))
         return self._mark_fitted(series.days)

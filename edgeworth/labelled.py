@@ -10,6 +10,7 @@ import polars as pl
 
 import pricefiles
 from detection import DetectionError, targets, with_retail
+from detection.protocol import groups
 from detection.series import Flags, Floats
 
 Warn = Callable[[str], object]
@@ -35,9 +36,7 @@ class Labelled:
 
     def groups(self, by: str | None) -> list[str] | None:
         """Each window's "station" or "quarter"."""
-        if by == "quarter":
-            return [f"{day.year}Q{(day.month + 2) // 3}" for day in self.meta["start_date"]]
-        return self.meta["uuid"].to_list() if by == "station" else None
+        return groups(by, self.meta["uuid"], self.meta["start_date"])
 
 
 def read_labelled(

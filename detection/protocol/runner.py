@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from detection.errors import DetectionError
 from detection.methods.cuts import as_votes
+from detection.protocol.grouping import numbered
 from detection.protocol.summary import summarise
 from detection.protocol.thresholds import Thresholds
 from detection.protocol.trial import Trial
 from detection.registry import FAST_METHODS, THRESHOLD_METHODS, check_method, detector
-from detection.series import Indices, as_series, as_targets
+from detection.series import Floats, Indices, as_series, as_targets
 
 SPLITS = 101
 TRAIN_SHARE = 0.8
@@ -20,7 +21,10 @@ MIN_WINDOWS = 5
 
 
 class Protocol:
-    """Seeded splits of labelled windows. Windows of one of `groups` stay on one side."""
+    """Seeded splits of labelled windows. Windows of one of `groups` stay on one side.
+
+    `pulse` is called before each fit and after each epoch. To stop the work, raise from it.
+    """
 
     def __init__(
         self,
@@ -30,15 +34,16 @@ class Protocol:
         seed: int = 0,
         groups: ArrayLike | None = None,
         changes: str = "margin",
+        pulse: Callable[[], object] = lambda: None,
     ) -> None:
         series = as_series(X, changes)
         self.windows, self.cycling = np.asarray(X), as_targets(y, len(series))
-        self.seed, self.changes = seed, changes
+        self.seed, self.changes, self._pulse = seed, changes, pulse
         if seed < 0:
             raise DetectionError(f"The seed must be 0 or more, not {seed}.")
         if len(series) < MIN_WINDOWS:
             raise DetectionError(f"An 80/20 split needs {MIN_WINDOWS} windows, not {len(series)}.")
-        self._groups = None if groups is None else _number_groups(groups, len(series))
+        self._groups = None if groups is None else numbered(groups, len(series))
         self._thresholds = Thresholds(series)
         self._last_split: dict[int, tuple[Indices, Indices]] = {}
 
@@ -55,23 +60,37 @@ class Protocol:
         self, method: str, index: int, *, train_share: float = TRAIN_SHARE, **params: Any
     ) -> Trial:
         """Fit `method` to split `index`'s training windows, and test it on the others."""
-        check_method(method)
         train, test = self.split(index, train_share)
+        score, parameters = self._fit(method, index, train, test, params)
+        return Trial.of(score, self.cycling[test], self.cycling[train], parameters)
+
+    def cross_validate(self, method: str, folds: int, **params: Any) -> Floats:
+        """Every window's score from a fit to the other folds."""
+        groups = np.arange(len(self.cycling)) if self._groups is None else self._groups
+        fold = np.random.default_rng(self.seed).permutation(groups.max() + 1)[groups] % folds
+        scores = np.empty(len(fold))
+        for index in range(fold.max() + 1):
+            train, test = np.flatnonzero(fold != index), np.flatnonzero(fold == index)
+            scores[test], _ = self._fit(method, index, train, test, params)
+        return scores
+
+    def _fit(
+        self, method: str, index: int, train: Indices, test: Indices, params: dict[str, Any]
+    ) -> tuple[Floats, dict[str, float]]:
+        check_method(method)
+        self._pulse()
         taught = self.cycling[train]
-        parameters: dict[str, float] = {}
         if taught.all() or not taught.any():  # all that can be learned is the one answer
-            score = np.full(len(test), taught[0] - 0.5)
-        elif method in THRESHOLD_METHODS and not params:
+            return np.full(len(test), taught[0] - 0.5), {}
+        if method in THRESHOLD_METHODS and not params:
             votes = np.zeros(len(self.cycling), dtype=np.int8)
             votes[train] = as_votes(taught)
             scores, parameters = self._thresholds.fit(method, votes)
-            score = scores[test]
-        else:
-            seed = int(np.random.SeedSequence([self.seed, index]).generate_state(1)[0] >> 1)
-            model = detector(method, **{"changes": self.changes, "random_state": seed, **params})
-            score = model.fit(self.windows[train], taught).decision_function(self.windows[test])
-            parameters = model.fitted_parameters()
-        return Trial.of(score, self.cycling[test], taught, parameters)
+            return scores[test], parameters
+        seed = int(np.random.SeedSequence([self.seed, index]).generate_state(1)[0] >> 1)
+        model = detector(method, **{"changes": self.changes, "random_state": seed, **params})
+        model.fit(self.windows[train], taught, progress=lambda *_: self._pulse())
+        return model.decision_function(self.windows[test]), model.fitted_parameters()
 
     def _draw(self, index: int) -> tuple[Indices, Indices]:
         rng = np.random.default_rng([self.seed, index])
@@ -117,14 +136,3 @@ def evaluate(
         if progress:
             progress(done, len(work))
     return summarise(trials)
-
-
-def _number_groups(groups: ArrayLike, windows: int) -> Indices:
-    if np.shape(groups) != (windows,):
-        raise DetectionError(
-            f"There are {windows} windows, but groups of shape {np.shape(groups)}."
-        )
-    names, numbers = np.unique(np.asarray(groups, dtype=str), return_inverse=True)
-    if len(names) < 2:
-        raise DetectionError("Grouped splits need two groups or more, but all windows are in one.")
-    return numbers

@@ -5,7 +5,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from edgeworth.demo import market, raters
-from labeling import accounts, members, studies, windows
+from jobs.detectors import triggers
+from labeling import accounts, dataset, members, studies, windows
 from labeling.models import Member, Study
 
 SLUG = "demo"
@@ -29,5 +30,8 @@ def create(owner: User) -> Study:
     new_windows, truth = market.simulate(rng)
     windows.add(study, new_windows)
     raters.label(study, truth, rng)
+    # As if it had retrained all along, so that the accuracy curve is there from the start.
+    windows_complete = dataset.with_targets(study).count()
+    triggers.enqueue(study, triggers.FAST, windows=windows_complete, earlier=[50, 150, 400])
     members.add(study, accounts.account(NEWCOMER), role=Member.Role.RA)
     return study

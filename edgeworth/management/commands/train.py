@@ -19,7 +19,6 @@ class Command(FileCommand):
 
     def handle(self, *, method: str, output: Path, changes: str, **options: Any) -> None:
         import detection
-        from detection.registry import LSTM_METHODS
         from edgeworth.labelled import read_labelled
 
         params = method_options.method_params(method, options)
@@ -27,9 +26,7 @@ class Command(FileCommand):
         with replacing(output) as scratch:
             data = read_labelled(options["files"], rule=options["rule"], warn=self.stderr.write)
             with self.progress(f"Training {method}") as report:
-                epochs = {"progress": lambda done, total: report(done / total)}
-                extra = epochs if method in LSTM_METHODS else {}
-                model.fit(data.inputs(changes), data.cycling, **extra)
+                model.fit(data.inputs(changes), data.cycling, lambda n, total: report(n / total))
             with scratch.open("wb") as file:
                 detection.save(model, file)
         fitted = "".join(

@@ -1,0 +1,115 @@
+"""The retraining job: new versions of the fast detectors, or of the LSTMs."""
+
+import io
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+
+import detection
+from detection.registry import FAST_METHODS, LSTM_METHODS, THRESHOLD_METHODS
+from jobs import files
+from jobs.detectors import snapshots, triggers, versions
+from jobs.detectors.fitting import SEED, Bench
+from jobs.models.detectors import Mistakes, Training, Version
+from jobs.runner import Run
+from labeling.errors import Refused
+from labeling.models import Study
+
+THRESHOLD_WORK = 0.02  # of the time that a learned method takes
+
+
+class Draft(NamedTuple):
+    """A training whose files are written, and whose rows are not."""
+
+    rows: snapshots.Rows
+    training: Training
+    mistakes: list[Mistakes]  # each with its version
+
+
+def retrain(run: Run) -> None:
+    """Params: `options` for the methods, and `earlier`, smaller label counts to train at first."""
+    circumstances = snapshots.circumstances(run.study)
+    rows = snapshots.take(run.study)
+    if missing := triggers.shortfall(int(rows["target"].sum()), int((~rows["target"]).sum())):
+        raise Refused(missing)
+    for attempt in range(run.job.attempt):
+        files.delete_folder(_folder(run, attempt))  # what a crash left
+
+    sizes = [*run.params.get("earlier", []), len(rows)]
+
+    def report(step: int, fraction: float, message: str) -> None:
+        run.progress((step + fraction) / len(sizes), message)
+
+    try:
+        drafts = [
+            _train(run, rows[:size], circumstances, partial(report, step))
+            for step, size in enumerate(sizes)
+        ]
+    except BaseException:
+        files.delete_folder(_folder(run, run.job.attempt))
+        raise
+    with run.finishing() as result:
+        chosen = versions.locked_choice(run.study)
+        for draft in drafts:
+            _store(run.study, draft)
+        chosen.best = versions.best(run.study)
+        chosen.save(update_fields=["best"])
+        result["windows"] = len(rows)
+        result["training"] = drafts[-1].training.number
+        result["message"] = f"From {len(rows):,} windows. The current detector is {chosen.current}."
+
+
+def _train(
+    run: Run,
+    rows: snapshots.Rows,
+    circumstances: dict[str, Any],
+    report: Callable[[float, str], None],
+) -> Draft:
+    methods = LSTM_METHODS if run.job.kind == triggers.LSTMS else FAST_METHODS
+    work = {method: THRESHOLD_WORK if method in THRESHOLD_METHODS else 1 for method in methods}
+    done, doing = 0.0, ""
+    data = snapshots.load(run.study, rows)
+    bench = Bench(data, circumstances["changes"], pulse=lambda: report(done, doing))
+    training = Training(
+        study=run.study,
+        windows=len(rows),
+        trained_on=int(bench.train.sum()),
+        tested_on=int(bench.test.sum()),
+        seed=SEED,
+        **circumstances,
+    )
+    mistakes = []
+    for method in methods:
+        doing = f"Training {method} on {training.trained_on:,} windows"
+        fit = bench.fit(method, run.params.get("options", {}))
+        packed = io.BytesIO()
+        detection.save(fit.model, packed)
+        name = f"{_folder(run, run.job.attempt)}/{method}-{len(rows)}.detector"
+        version = Version(
+            training=training,
+            method=method,
+            file=default_storage.save(name, ContentFile(packed.getvalue())),
+            parameters=fit.model.get_params() | fit.model.fitted_parameters(),
+            cv_accuracy=fit.cv_accuracy,
+            accuracy=fit.accuracy,
+            test=fit.test,
+        )
+        mistakes.append(Mistakes(version=version, windows=fit.mistakes))
+        done += work[method] / sum(work.values())
+    return Draft(rows, training, mistakes)
+
+
+def _store(study: Study, draft: Draft) -> None:
+    before = study.trainings.first()
+    draft.training.number = before.number + 1 if before else 1
+    draft.training.snapshot = snapshots.store(study, draft.rows)
+    draft.training.save()
+    Version.objects.bulk_create(mistakes.version for mistakes in draft.mistakes)
+    Mistakes.objects.bulk_create(draft.mistakes)
+
+
+def _folder(run: Run, attempt: int) -> str:
+    return f"{files.folder(run.study)}/detectors/{run.job.pk}-{attempt}"

@@ -1,0 +1,123 @@
+"""When to retrain: as windows complete, when targets change, and on demand."""
+
+import math
+from datetime import timedelta
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Count, Q, QuerySet
+from django.utils import timezone
+
+from jobs import dispatch
+from jobs.detectors import versions
+from jobs.models.job import Job, Queue
+from labeling import audit, dataset
+from labeling.errors import Refused
+from labeling.models import Study, Window
+
+FAST, LSTMS = "retrain", "retrain_lstms"  # kinds of job
+STEP, GROWTH_PERCENT = 50, 10
+FIRST_LSTMS = 400
+FEWEST_OF_A_CLASS = 5
+SETTLE = timedelta(seconds=20)  # so that a run of corrections retrains once
+
+
+def check(study: Study) -> None:
+    """The scheduler's check. A job that failed or was cancelled counts as tried."""
+    last = last_job(study, FAST)
+    if study.recount_due or (last and last.is_active):
+        return
+    cycling, others = count_targets(dataset.with_targets(study))
+    windows = cycling + others
+    if shortfall(cycling, others):
+        return
+    if windows >= next_milestone(_windows_seen(last)) or _targets_changed_since(study, last):
+        enqueue(study, FAST, windows=windows)
+    elif windows >= FIRST_LSTMS:
+        last = last_job(study, LSTMS)
+        if not (last and last.is_active) and windows >= 2 * _windows_seen(last):
+            enqueue(study, LSTMS, windows=windows)
+
+
+def next_milestone(windows: int) -> int:
+    """The first of 50, 100 … 500, 550, 605 … that is above `windows`."""
+    milestone = STEP
+    while milestone <= windows:
+        milestone += max(STEP, math.ceil(milestone * GROWTH_PERCENT / 100))
+    return milestone
+
+
+def count_targets(windows: QuerySet[Window]) -> tuple[int, int]:
+    """How many of `windows` are cycling, and how many are not."""
+    found = windows.aggregate(all=Count("pk"), cycling=Count("pk", filter=Q(target=True)))
+    return found["cycling"], found["all"] - found["cycling"]
+
+
+def shortfall(cycling: int, others: int) -> str:
+    """What is missing before detectors can be trained, or nothing."""
+    missing = [
+        f"{FEWEST_OF_A_CLASS - count} more {name}"
+        for count, name in ((cycling, "cycling"), (others, "not cycling"))
+        if count < FEWEST_OF_A_CLASS
+    ]
+    if not missing:
+        return ""
+    return (
+        f"Detectors need at least {FEWEST_OF_A_CLASS} complete windows of each kind. So far there "
+        f"are {cycling:,} cycling and {others:,} not cycling. Missing: {' and '.join(missing)}."
+    )
+
+
+@transaction.atomic
+def retrain_now(study: Study, *, by: User | None, lstms: bool = False, **options: Any) -> Job:
+    """Retrain the fast detectors, or the LSTMs with `options` such as their recipe."""
+    cycling, others = count_targets(dataset.with_targets(study))
+    if missing := shortfall(cycling, others):
+        raise Refused(missing, code="too_few_labels")
+    job = enqueue(study, LSTMS if lstms else FAST, by=by, windows=cycling + others, options=options)
+    if job.params.get("options", {}) != options:
+        raise Refused("The LSTMs are already waiting to be trained with other settings.")
+    audit.record(study, f"Asked to retrain the {'LSTMs' if lstms else 'detectors'}", by=by)
+    return job
+
+
+@transaction.atomic
+def set_changes(study: Study, changes: str, *, by: User | None) -> None:
+    """Choose whose daily changes future detectors read, and retrain those that there are."""
+    chosen = versions.locked_choice(study)
+    if chosen.changes != changes:
+        chosen.changes = changes
+        chosen.save(update_fields=["changes"])
+        audit.record(study, f"Set the detectors to read {changes} changes", by=by)
+        if last := last_job(study, FAST):
+            enqueue(study, FAST, by=by, windows=_windows_seen(last))
+
+
+def enqueue(study: Study, kind: str, *, by: User | None = None, **params: Any) -> Job:
+    """One of a kind runs at a time, and all requests made meanwhile become one more run."""
+    return dispatch.enqueue(
+        study,
+        kind,
+        title="Retrain the LSTMs" if kind == LSTMS else "Retrain the detectors",
+        params=params,
+        queue=Queue.LONG if kind == LSTMS else Queue.QUICK,
+        lane=kind,
+        key=kind,
+        by=by,
+    )
+
+
+def last_job(study: Study, kind: str) -> Job | None:
+    return study.jobs.filter(kind=kind).first()
+
+
+def _windows_seen(job: Job | None) -> int:
+    return job.result.get("windows", job.params["windows"]) if job else 0
+
+
+def _targets_changed_since(study: Study, job: Job | None) -> bool:
+    changed = study.targets_changed_at
+    if job is None or changed is None:
+        return False
+    return (job.started_at or job.created_at) < changed < timezone.now() - SETTLE

@@ -1,0 +1,21 @@
+"""Studies with labels to learn from, for tests of the detectors and of what builds on them."""
+
+from jobs import runner
+from jobs.detectors import triggers, versions
+from tests.factories import add_windows
+
+QUICK_METHODS = ("nmc", "mbpi", "ls_max")
+
+
+def label(study, count):
+    """Add `count` complete windows, each of a station of its own."""
+    add_windows(study, count, raters=3)
+
+
+def train(study, **params):
+    """Run a retraining here and now, and return the current version."""
+    job = triggers.enqueue(study, triggers.FAST, windows=0, **params)
+    runner.run(job.pk)
+    job.refresh_from_db()
+    assert job.state == "done", job.error
+    return versions.current(study)

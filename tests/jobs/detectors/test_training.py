@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+from django.core.files.storage import default_storage
+from django.db.models import Q
+
+import detection
+from detection.registry import FAST_METHODS
+from jobs import dispatch, files, runner
+from jobs.detectors import snapshots, triggers, versions
+from jobs.models.detectors import Training, Version
+from labeling import dataset, studies
+from labeling.errors import Refused
+from tests.detectors import label, train
+
+
+def held_out(study):
+    stations = study.windows.values_list("uuid", flat=True)
+    return dataset.with_targets(study).filter(
+        uuid__in=list(filter(snapshots.is_held_out, stations))
+    )
+
+
+def flip(windows):
+    windows.update(target=Q(target=False))
+
+
+def test_every_version_can_be_rebuilt_from_its_snapshot_and_seed(study):
+    label(study, 80)
+    assert train(study).method == "shape"
+    flip(study.windows.filter(target__isnull=False))  # the snapshot must not follow
+
+    training = study.trainings.get()
+    data = snapshots.load(study, snapshots.stored(training.snapshot))
+    test = np.array([snapshots.is_held_out(station) for station in data.stations])
+    assert (training.windows, training.tested_on) == (80, test.sum())
+    assert {version.method for version in training.versions.all()} == set(FAST_METHODS)
+    for version in training.versions.all():
+        twin = detection.detector(version.method, random_state=training.seed)
+        scores = twin.fit(data.margin[~test], data.target[~test]).decision_function(data.margin)
+        np.testing.assert_allclose(version.load().decision_function(data.margin), scores)
+        wrong = test & ((scores > 0) != data.target)
+        assert version.accuracy == pytest.approx(100 - 100 * wrong.sum() / test.sum())
+        assert {pk for pk, _ in version.mistakes.windows} == set(data.ids[wrong])
+
+
+def test_one_station_in_five_is_held_out_for_ever():
+    assert sum(snapshots.is_held_out(f"s{n}") for n in range(5000)) == pytest.approx(1000, rel=0.1)
+    assert [n for n in range(20) if snapshots.is_held_out(f"station{n}")] == [3, 4, 8, 10]
+
+
+def test_held_out_labels_change_no_detector_and_no_choice(study, quick):
+    label(study, 80)
+    first = train(study)
+    flip(held_out(study))
+    second = train(study)
+    assert (second.method, second.parameters) == (first.method, first.parameters)
+    assert second.cv_accuracy == first.cv_accuracy
+    assert second.accuracy == pytest.approx(100 - first.accuracy)
+
+
+def test_windows_that_a_detector_picked_teach_but_do_not_test(study, quick):
+    label(study, 80)
+    held = held_out(study).count()
+    study.windows.update(by_detector=True)
+    version = train(study)
+    assert (version.training.trained_on, version.training.tested_on) == (80 - held, 0)
+    assert version.accuracy is None
+
+
+def test_labels_of_held_out_stations_alone_are_not_enough(study, run_jobs):
+    label(study, 150)
+    study.windows.exclude(pk__in=list(held_out(study).values_list("pk", flat=True))).update(
+        target=None
+    )
+    job = triggers.retrain_now(study, by=None)
+    run_jobs()
+    job.refresh_from_db()
+    assert "held out for testing" in job.error
+
+
+def test_a_pin_outlasts_retraining_until_it_is_lifted(study, admin, quick):
+    label(study, 60)
+    first = train(study)
+    with pytest.raises(Refused, match="no earlier version"):
+        versions.previous(first)
+    second = train(study)
+    versions.pin(study, versions.previous(second), by=admin.user)
+    assert train(study) == first
+    versions.pin(study, None, by=admin.user)
+    assert versions.current(study).training.number == 3
+
+
+@pytest.mark.parametrize("since", ["nothing", "labels", "targets", "changes"])
+def test_an_older_lstm_competes_only_on_the_same_labels(study, quick, since):
+    label(study, 60)
+    Version.objects.filter(pk=train(study).pk).update(method="lstm", cv_accuracy=100)
+    if since == "labels":
+        label(study, 20)
+    elif since == "targets":
+        studies.mark_targets_changed(study)
+    elif since == "changes":
+        triggers.set_changes(study, "retail", by=None)
+    assert (train(study).method == "lstm") == (since == "nothing")
+
+
+def test_retail_changes_reach_the_stored_detector(study, quick):
+    label(study, 40)
+    triggers.set_changes(study, "retail", by=None)
+    assert train(study).load().changes == "retail"
+
+
+def test_a_cancelled_training_leaves_nothing(study, monkeypatch):
+    monkeypatch.setattr(runner, "REPORT_EVERY", 0)
+    label(study, 40)
+    job = triggers.retrain_now(study, by=None)
+    runner.run(job.pk, watch=lambda done, _: done > 0.05 and dispatch.cancel(study.jobs.all()))
+    assert not Training.objects.exists()
+    assert default_storage.listdir(f"{files.folder(study)}/detectors") == ([], [])
+
+
+def test_earlier_label_counts_are_trained_first(study, quick):
+    label(study, 90)
+    assert train(study, earlier=[30, 60]).training.windows == 90
+    assert list(study.trainings.values_list("number", "windows")) == [(3, 90), (2, 60), (1, 30)]
+
+
+def test_a_study_with_detectors_can_be_deleted(study, quick):
+    label(study, 40)
+    versions.pin(study, train(study), by=None)
+    studies.delete(study, confirmation=study.name)
+    assert not Version.objects.exists()
