@@ -2,14 +2,17 @@
 
 import time
 from collections.abc import Callable
+from typing import cast
 
 from django.conf import settings
+from django.contrib.auth.models import User
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponseBase
 
 from frontend.views.errors import error_response
+from labeling import studies
 
-ANONYMOUS_POSTS_A_MINUTE = 300  # from one address, which a whole class may share
+ACCOUNT_POSTS_A_MINUTE = 300  # from one address, which a whole class may share
 
 
 def client_address(request: HttpRequest) -> str:
@@ -25,25 +28,33 @@ class RequestLimits:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        # Only pages of a study take files; the ones open to anybody get no room for them.
-        is_account_page = request.path.startswith("/account/")
-        takes_files = request.content_type == "multipart/form-data" and "/studies/" in request.path
-        limit = (
-            settings.EDGEWORTH_MAX_UPLOAD_BYTES
-            if takes_files and not is_account_page
-            else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        )
         length = request.headers.get("Content-Length", "")
-        if length.isdecimal() and int(length) > limit:
+        too_large = length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        if too_large and int(length) > (limit := _size_limit(request)):
             message = f"This request is larger than the limit of {limit / 2**20:,.1f} MB."
             return error_response(request, 413, "too_large", "Too large", message)
-        if is_account_page and request.method == "POST" and _too_often(request):
+        if (
+            request.path.startswith("/account/")
+            and request.method == "POST"
+            and _too_often(request)
+        ):
             message = "Too many requests came from this address. Try again in a minute."
             return error_response(request, 429, "throttled", "Please wait", message)
         return self.get_response(request)
 
 
+def _size_limit(request: HttpRequest) -> int:
+    """Only admins get room for files, since the CSRF check spools a body before any view runs."""
+    if request.user.is_authenticated:
+        may_upload = studies.may_create(cast(User, request.user))
+    else:  # the API checks a token before it reads the body
+        may_upload = request.path.startswith("/api/") and "Authorization" in request.headers
+    if may_upload and request.content_type == "multipart/form-data":
+        return settings.EDGEWORTH_MAX_UPLOAD_BYTES
+    return settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+
+
 def _too_often(request: HttpRequest) -> bool:
     key = f"posts:{hash(client_address(request))}:{time.time() // 60}"
     cache.add(key, 0, timeout=120)
-    return cache.incr(key) > ANONYMOUS_POSTS_A_MINUTE
+    return cache.incr(key) > ACCOUNT_POSTS_A_MINUTE

@@ -22,6 +22,13 @@ def _url(name: str, *schemes: str) -> str:
     return url
 
 
+def _number(name: str, default: int) -> int:
+    text = env.str(name, "") or str(default)
+    if not text.isdecimal() or int(text) == 0:
+        raise ImproperlyConfigured(f"{name} must be a whole number above zero")
+    return int(text)
+
+
 EDGEWORTH_HOME = (
     Path(env.str("EDGEWORTH_HOME", "") or platformdirs.user_data_dir("edgeworth"))
     .expanduser()
@@ -54,11 +61,11 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
-    "edgeworth.limits.RequestLimits",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "edgeworth.limits.RequestLimits",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -99,7 +106,7 @@ if bucket := env.str("EDGEWORTH_S3_BUCKET", ""):
         "BACKEND": "storages.backends.s3.S3Storage",
         "OPTIONS": {"bucket_name": bucket, "file_overwrite": False},
     }
-EDGEWORTH_MAX_UPLOAD_BYTES = env.int("EDGEWORTH_MAX_UPLOAD_MB", 8192) * 2**20
+EDGEWORTH_MAX_UPLOAD_BYTES = _number("EDGEWORTH_MAX_UPLOAD_MB", 8192) * 2**20
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
 
 # Served from the installed packages, so there is no collectstatic step to forget.
