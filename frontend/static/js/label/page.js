@@ -41,7 +41,18 @@ const deck = new Deck({
   changed: render,
 });
 
+// An RA sent back to the gate, or let off it, must be told: their study's page does that.
+function leaveIfPhaseChanged() {
+  const [card] = deck.cards;
+  const hasChanged = card && (card.phase === "labeling") === Boolean(byId("progress"));
+  if (hasChanged && !leaving && !undone && !outbox.waiting.length) {
+    leaving = true;
+    location.assign(document.querySelector(".current-study").href);
+  }
+}
+
 function render() {
+  leaveIfPhaseChanged();
   const isRefused = deck.failure?.status === 409;
   const card = plotly && !leaving ? (undone ? answered.at(-undone) : deck.cards[0]) : undefined;
   // "Finished" is said only once everything is saved.

@@ -1,0 +1,19 @@
+"""Driving the labeling page as a person does."""
+
+KEYS = {"cycling": "1", "maybe": "2", "not_cycling": "3"}
+READY = "#stage:not([data-assignment=''])[data-assignment]"
+
+
+def on_screen(page):
+    """The assignment whose plot is showing, once it takes an answer."""
+    return int(page.wait_for_selector(READY).get_attribute("data-assignment"))
+
+
+def press(page, label="cycling"):
+    assignment = on_screen(page)
+    page.keyboard.press(KEYS[label])
+    return assignment
+
+
+def plotted(page):
+    return page.evaluate("document.getElementById('plot').data[0].y")
