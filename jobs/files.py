@@ -1,14 +1,26 @@
 """Where a study's files are kept in Django's storage."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from django.core.files.storage import default_storage
 
 from labeling.models import Study
 
+ROOT = "studies"
+
 
 def folder(study: Study) -> str:
-    return f"studies/{study.pk}"
+    return f"{ROOT}/{study.pk}"
+
+
+def under(path: str) -> Iterator[str]:
+    """The names of all files in a folder, at any depth."""
+    with suppress(FileNotFoundError):
+        folders, names = default_storage.listdir(path)
+        yield from (f"{path}/{name}" for name in names)
+        for name in folders:
+            yield from under(f"{path}/{name}")
 
 
 def delete_folder(path: str) -> None:

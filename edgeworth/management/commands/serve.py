@@ -1,6 +1,5 @@
 """Run the site on this computer: web server, workers and scheduler."""
 
-import fcntl
 import http.client
 import signal
 import socket
@@ -18,6 +17,7 @@ from django.db import connections
 from edgeworth import broker, links
 from edgeworth.command import DatabaseCommand
 from edgeworth.supervisor import Supervisor
+from jobs import locks
 from labeling import accounts, members
 
 HOST = "127.0.0.1"
@@ -31,7 +31,7 @@ class Command(DatabaseCommand):
         parser.add_argument("--port", type=int, default=links.DEFAULT_PORT)
 
     def handle(self, *args: Any, demo: bool, port: int, **options: Any) -> None:
-        with _listen(port) as listener, _only_server():
+        with _only_server(), _listen(port) as listener:
             port = listener.getsockname()[1]
             links.remember_address(f"http://{HOST}:{port}")
             broker.reset()
@@ -71,11 +71,9 @@ def _listen(port: int) -> socket.socket:
 
 @contextmanager
 def _only_server() -> Iterator[None]:
-    with (settings.EDGEWORTH_HOME / "serve.lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise CommandError(f"Edgeworth is already running at {links.site_address()}.") from None
+    with locks.on_this_machine("serve") as alone:
+        if not alone:
+            raise CommandError(f"Edgeworth is already running at {links.site_address()}.")
         yield
 
 
