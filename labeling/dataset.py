@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, Min, Q, QuerySet
 from numpy.typing import NDArray
 
 from labeling.models import Study, Window
-from labeling.models.window import unpack
+from labeling.models.window import LABELLED, unpack
+
+UNSELECTED = Q(by_detector=False, stoppable=False)
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Dataset:
     margin: NDArray[np.float64]  # the price again, in a study with no wholesale prices
     target: NDArray[np.bool_]  # False where a window has none
     by_detector: NDArray[np.bool_]
+    random: NDArray[np.bool_]  # in `random_sample`, if it has a target
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -33,12 +36,31 @@ def with_targets(study: Study) -> QuerySet[Window]:
     return complete.order_by("completed_at", "position")
 
 
+def random_sample(study: Study) -> QuerySet[Window]:
+    """The windows to measure accuracy and prevalence on."""
+    return with_targets(study).filter(is_random(study))
+
+
+def is_random(study: Study) -> Q:
+    """Whether a window's being complete says nothing about its plot or its labels.
+
+    That holds where no saving applied. It also holds, whatever applied, for the stretch of the
+    random order in which every window is complete. Each import has a stretch of its own.
+    """
+    if not (study.unsteered_share < 1 or study.windows.filter(LABELLED, stoppable=True).exists()):
+        return Q(by_detector=False)
+    unfinished = study.windows.filter(completed_at=None).values_list("batch")
+    first_open = dict(unfinished.annotate(Min("position")))
+    stretches = [Q(batch=batch, position__lt=first) for batch, first in first_open.items()]
+    return Q(UNSELECTED, ~Q(batch__in=list(first_open)), *stretches, _connector=Q.OR)
+
+
 def load(study: Study, windows: QuerySet[Window]) -> Dataset:
     """Read `windows` in one query, so that the result is a consistent snapshot."""
     columns = ("pk", "uuid", "start_date", "price", "margin", "target", "by_detector")
-    rows = list(windows.values_list(*columns))
-    ids, stations, dates, price, margin, target, chosen = (
-        [row[column] for row in rows] for column in range(len(columns))
+    rows = list(windows.values_list(*columns, ExpressionWrapper(is_random(study), BooleanField())))
+    ids, stations, dates, price, margin, target, chosen, random = (
+        [row[column] for row in rows] for column in range(len(columns) + 1)
     )
     shape = (len(rows), study.length or 0)
     prices = unpack(b"".join(price)).reshape(shape)
@@ -50,4 +72,5 @@ def load(study: Study, windows: QuerySet[Window]) -> Dataset:
         margin=unpack(b"".join(margin)).reshape(shape) if study.has_wholesale else prices,
         target=np.array(target, dtype=bool),
         by_detector=np.array(chosen, dtype=bool),
+        random=np.array(random, dtype=bool),
     )

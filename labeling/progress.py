@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from django.db.models import Count, Q
-
-from labeling.models import Assignment, Member, Study
+from labeling import patterns
+from labeling.models import Member, Study
+from labeling.patterns import Pattern
 
 
 @dataclass(frozen=True)
@@ -14,33 +14,29 @@ class Progress:
     pool: int  # without gold that was never labelled by RAs
     complete: int
     labels: int
-    labels_left: int
+    labels_left: int  # at most, under early stop
 
     @property
     def percent(self) -> float:
         return 100 * self.complete / self.pool if self.pool else 0.0
 
 
-def of_study(study: Study) -> Progress:
+def of_study(study: Study, tallies: list[Pattern] | None = None) -> Progress:
+    """Pass the study's `patterns.of_study` if it is at hand."""
+    tallies = patterns.of_study(study) if tallies is None else tallies
     unfinished = study.pool.filter(completed_at=None).count()
-    labels = study.assignments.counted().aggregate(
-        all=Count("pk"),
-        complete=Count("window", distinct=True, filter=Q(window__completed_at__isnull=False)),
-        started=Count(
-            "pk", filter=Q(window__completed_at=None, window__position__lt=study.pool_cutoff)
-        ),
-    )
+    complete = sum(pattern.complete for pattern in tallies)
+    started = sum(pattern.labels * pattern.waiting for pattern in tallies)
     return Progress(
         windows=study.window_count,
         gold=study.gold.count(),
-        pool=unfinished + labels["complete"],
-        complete=labels["complete"],
-        labels=labels["all"],
-        labels_left=unfinished * study.raters_per_window - labels["started"],
+        pool=unfinished + complete,
+        complete=complete,
+        labels=sum(pattern.labels * pattern.windows for pattern in tallies),
+        labels_left=unfinished * study.raters_per_window - started,
     )
 
 
 def labelled_by(member: Member) -> int:
     """How many windows the member has answered outside the gate, as their own page shows it."""
-    outside = (Assignment.Kind.GATE, Assignment.Kind.GOLD)
-    return member.assignments.answered().exclude(kind__in=outside).count()
+    return member.assignments.answered().labeling().count()

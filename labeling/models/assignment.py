@@ -35,6 +35,10 @@ class AssignmentQuerySet(models.QuerySet["Assignment"]):
     def unanswered(self) -> "AssignmentQuerySet":
         return self.filter(answered_at__isnull=True)
 
+    def labeling(self) -> "AssignmentQuerySet":
+        """What a rater takes for real work."""
+        return self.filter(kind__in=[Assignment.Kind.WORK, Assignment.Kind.CHECK])
+
     def counted(self) -> "AssignmentQuerySet":
         """The labels that make targets: answers that hold one of their window's seats."""
         return self.answered().filter(seat__isnull=False)
@@ -51,6 +55,8 @@ class Assignment(models.Model):
         WORK = "work"
         GATE = "gate"
         GOLD = "gold"
+        CHECK = "check"  # a gold window, passed off as work
+        REVIEW = "review"  # an admin's adjudication
 
     study = models.ForeignKey("Study", models.CASCADE, related_name="assignments")
     window = models.ForeignKey("Window", models.CASCADE, related_name="assignments")
@@ -90,7 +96,11 @@ class Assignment(models.Model):
         indexes = [
             models.Index(
                 fields=["member", "number"], condition=Q(answered_at__isnull=True), name="pending"
-            )
+            ),
+            models.Index(fields=["member", "kind", "answered_at"], name="answers_by_kind"),
+            models.Index(
+                fields=["member", "window", "kind"], condition=Q(gold__gt=""), name="gold_shown"
+            ),
         ]
 
     def __str__(self) -> str:

@@ -22,6 +22,8 @@ class Member(models.Model):
     joined_at = models.DateTimeField(default=timezone.now)
     qualified_at = models.DateTimeField(null=True)
     waived = models.BooleanField(default=False)  # qualified without passing the gate
+    sent_back_at = models.DateTimeField(null=True)  # when hidden checks last sent them to the gate
+    set_aside = models.BooleanField(default=False)  # their labels are kept, but do not count
     # They have had every open window before this position, so the queue starts looking here.
     cursor = models.FloatField(default=0.0)
 

@@ -24,6 +24,7 @@ class Study(models.Model):
         UNANIMOUS = "unanimous", "Unanimous: cycling only if every rater says so"
         MAJORITY = "majority", "Majority: cycling if more than half say so"
         CLEAN = "clean", "Clean: leave out windows that only some call cycling"
+        DAWID_SKENE = "dawid_skene", "Dawid-Skene: weigh each rater by their record"
 
     slug = models.SlugField("short name", max_length=50, unique=True)
     name = models.CharField(max_length=120)
@@ -51,6 +52,14 @@ class Study(models.Model):
         max_digits=7, decimal_places=2, default=Decimal("13.50"), validators=between(0, 10_000)
     )
 
+    check_percent = models.PositiveSmallIntegerField(default=5, validators=between(0, 50))
+
+    early_stop = models.BooleanField(default=False)
+    active_learning = models.BooleanField(default=False)
+    random_percent = models.PositiveSmallIntegerField(default=20, validators=between(5, 100))
+    # Windows whose lot is under this were never a detector's to choose from. It only falls.
+    unsteered_share = models.FloatField(default=1.0)
+
     # When targets last changed other than by new labels; older detectors are out of date.
     targets_changed_at = models.DateTimeField(null=True, blank=True)
     recount_due = models.BooleanField(default=False)
@@ -77,6 +86,10 @@ class Study(models.Model):
     @property
     def gate_pass_mark(self) -> int:
         return math.ceil(self.gate_round_size * self.gate_pass_percent / 100)
+
+    @property
+    def stops_early(self) -> bool:
+        return self.early_stop and self.target_rule == self.TargetRule.UNANIMOUS
 
     @property
     def series_name(self) -> str:

@@ -24,6 +24,14 @@ def random_position() -> float:
     return random.random()
 
 
+def lot(position: float) -> float:
+    """A second random number from 0 to 1, unrelated to the order: the position's later digits."""
+    return position * 2**20 % 1
+
+
+LABELLED = Q(cycling__gt=0) | Q(maybe__gt=0) | Q(not_cycling__gt=0)
+
+
 class Window(models.Model):
     """One station's series over one period. Reach a study's through `Study.windows`."""
 
@@ -39,8 +47,12 @@ class Window(models.Model):
     target = models.BooleanField(null=True)
 
     gold = models.CharField(max_length=11, choices=Answer, blank=True)
-    # Chosen by a detector, not by chance: good for training, biased for accuracy or prevalence.
-    by_detector = models.BooleanField(default=False)
+    adjudicated = models.CharField(max_length=11, choices=Answer, blank=True, db_default="")
+
+    # Outside the random share, and labelled under a saving. See `dataset.random_sample`.
+    by_detector = models.BooleanField(default=False)  # a detector chose it, or passed it over
+    stoppable = models.BooleanField(default=False, db_default=False)  # early stop applied to it
+    shortlisted_at = models.DateTimeField(null=True)  # when active learning moved it to the front
 
     uuid = models.CharField(max_length=255)
     start_date = models.DateField()
@@ -68,6 +80,19 @@ class Window(models.Model):
                 name="complete_windows",
             ),
             models.Index(fields=["study", "gold", "batch"], name="gold_windows"),
+            models.Index(
+                fields=[
+                    *("study", "cycling", "maybe", "not_cycling", "by_detector", "stoppable"),
+                    *("batch", "position", "completed_at"),
+                ],
+                condition=LABELLED,
+                name="labelled_windows",
+            ),
+            models.Index(
+                fields=["study", "shortlisted_at", "position", "batch"],
+                condition=Q(shortlisted_at__isnull=False, completed_at__isnull=True),
+                name="shortlist",
+            ),
         ]
 
     def __str__(self) -> str:

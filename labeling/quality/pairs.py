@@ -1,0 +1,34 @@
+"""Cohen's kappa of each two raters. Imported labels name no rater, so they have no part."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from labeling.models import Answer, Study
+from labeling.quality import coefficients, votes
+
+
+class Pair(NamedTuple):
+    first: str
+    second: str
+    windows: int
+    kappa: float | None
+
+
+def of_study(study: Study) -> list[Pair]:
+    """The pairs that share a window."""
+    named = study.assignments.counted().filter(member__isnull=False)
+    cast = votes.load(named.filter(window__by_detector=False, window__stoppable=False))
+    answers = np.full((len(cast.members), len(cast.windows)), -1, dtype=np.int8)
+    answers[cast.member, cast.window] = cast.answer
+    names = dict(study.members.values_list("pk", "user__username"))
+    raters = {names[member]: row for member, row in zip(cast.members, answers, strict=True)}
+    found = []
+    for first, second in combinations(sorted(raters), 2):
+        shared = (raters[first] >= 0) & (raters[second] >= 0)
+        if shared.any():
+            crossed = np.zeros((len(Answer), len(Answer)), dtype=np.int64)
+            np.add.at(crossed, (raters[first][shared], raters[second][shared]), 1)
+            found.append(Pair(first, second, int(shared.sum()), coefficients.cohen(crossed)))
+    return found

@@ -1,0 +1,31 @@
+"""Who gave which label to which window, as arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+from django.db.models import QuerySet
+from numpy.typing import NDArray
+
+from labeling.models import Answer, Assignment
+
+ANONYMOUS = 0  # stands for the member of every imported label
+CODES = {answer: code for code, answer in enumerate(Answer.values)}
+
+
+class Votes(NamedTuple):
+    windows: NDArray[np.int64]  # the distinct ids, which `window` indexes
+    members: NDArray[np.int64]  # likewise, for `member`
+    window: NDArray[np.intp]
+    member: NDArray[np.intp]
+    answer: NDArray[np.int64]
+
+
+def load(turns: QuerySet[Assignment]) -> Votes:
+    rows = [
+        (window, member or ANONYMOUS, CODES[answer])
+        for window, member, answer in turns.values_list("window", "member", "answer")
+    ]
+    window_ids, member_ids, answer = np.array(rows, dtype=np.int64).reshape(-1, 3).T
+    windows, window = np.unique(window_ids, return_inverse=True)
+    members, member = np.unique(member_ids, return_inverse=True)
+    return Votes(windows, members, window, member, answer)
