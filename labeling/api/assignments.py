@@ -77,7 +77,9 @@ class Next(StudyView):
         asked.is_valid(raise_exception=True)
         found = self.source(self.member, holding=asked.validated_data["holding"])
         if isinstance(found, queue.Empty):
-            return Response(status=status.HTTP_204_NO_CONTENT, headers={"Edgeworth-Reason": found})
+            return Response(
+                status=status.HTTP_204_NO_CONTENT, headers={"Edgeworth-Reason": found.value}
+            )
         return Response(
             {
                 "assignment": found.pk,
