@@ -13,11 +13,13 @@ from detection.base import State
 from detection.lstm.network import Singles
 from detection.measures.spectra import lomb_scargle
 from detection.measures.table import PAPER_STATISTICS, centre, measure
-from detection.methods.big_rises import best_pair, ranked_changes
+from detection.methods.big_rises import fit_big_rises
 from detection.series import Flags, Floats, Series
 
 STATISTICS = tuple(name for name in PAPER_STATISTICS if not name.endswith("_hhi"))
 CHANGE_SHARE = 0.25  # of a typical window's root mean square change, so that small falls show
+RELATIVE = 0.7  # 0 would read changes in cents, and 1 would forget a window's size altogether
+SIDE_SHARE = 0.3  # channels that hardly vary from day to day would otherwise drown the changes
 LIMIT = 8.0  # a wild price must not swamp the gates
 SMALLEST_SIZE = 1e-30
 
@@ -40,7 +42,7 @@ class ChangeChannel:
     def read(self, series: Series) -> Singles:
         """Shape (windows, days, channels)."""
         inputs = np.zeros((len(series), series.days, self.count), np.float32)
-        inputs[:, 1:, 0] = _squash(series.changes, self.change_size)
+        inputs[:, 1:, 0] = _squash(_relative_changes(series), self.change_size)
         return inputs
 
 
@@ -56,7 +58,7 @@ class EnsembleChannels(ChangeChannel):
 
     @classmethod
     def learn(cls, series: Series, cycling: Flags) -> Self:
-        big_rise, _ = best_pair(ranked_changes(series), cycling)
+        big_rise, _ = fit_big_rises(series, cycling)
         table = _statistics(series, big_rise)
         sizes = np.array([_typical(column) for column in table.T])
         return cls(
@@ -83,6 +85,7 @@ class EnsembleChannels(ChangeChannel):
         table = _squash(_statistics(series, self.big_rise), self.statistic_sizes)
         inputs[:, :, 1] = _squash(power, self.power_size)
         inputs[:, :, 2:] = (table - self.statistic_centres)[:, None]
+        inputs[:, :, 1:] *= SIDE_SHARE
         return inputs
 
 
@@ -106,8 +109,14 @@ def _statistics(series: Series, big_rise: float) -> Floats:
     return np.column_stack([table[name] for name in STATISTICS])
 
 
+def _relative_changes(series: Series) -> Floats:
+    """Raters judge a plot that fills its frame, so a change counts mostly beside its window."""
+    spread = series.changing.std(axis=1, keepdims=True)
+    return series.changes / np.maximum(spread, SMALLEST_SIZE) ** RELATIVE
+
+
 def _change_size(series: Series) -> float:
-    return CHANGE_SHARE * _typical(np.sqrt(np.mean(series.changes**2, axis=1)))
+    return CHANGE_SHARE * _typical(np.sqrt(np.mean(_relative_changes(series) ** 2, axis=1)))
 
 
 def _typical(values: Floats) -> float:

@@ -1,7 +1,6 @@
 """The two networks as scikit-learn classifiers."""
 
-from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from numbers import Integral
 from typing import Any, Self
 
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from detection.base import Detector, State
+from detection.base import Detector, Progress, State
 from detection.blocks import for_each_block
 from detection.errors import DetectionError
 from detection.lstm.channels import ChangeChannel, EnsembleChannels, stored
@@ -17,7 +16,6 @@ from detection.lstm.network import Singles, Weights, logits, shapes
 from detection.lstm.recipes import RECIPES, Recipe
 from detection.series import Flags, Floats, Series, as_series, as_targets
 
-Progress = Callable[[int, int], object]
 BLOCK = 500  # windows scored at once
 
 
@@ -27,7 +25,7 @@ class LSTMDetector(Detector):
     `recipe` is "fast" or "paper". `epochs`, if given, replaces the recipe's number.
     """
 
-    _channel_kind = ChangeChannel
+    _channel_kind: type[ChangeChannel] = ChangeChannel
 
     def __init__(
         self,
@@ -65,18 +63,17 @@ class LSTMDetector(Detector):
     def _recipe(self) -> Recipe:
         if self.recipe not in tuple(RECIPES):
             raise DetectionError(f"recipe must be 'fast' or 'paper', not {self.recipe!r}.")
-        if self.epochs is None:
-            return RECIPES[self.recipe]
-        if not isinstance(self.epochs, Integral) or self.epochs < 1:
-            raise DetectionError(f"epochs must be a whole number from 1 up, not {self.epochs!r}.")
-        return replace(RECIPES[self.recipe], epochs=int(self.epochs), fewest_steps=1)
+        return RECIPES[self.recipe]
 
     def _fit(self, series: Series, cycling: Flags, progress: Progress | None = None) -> None:
         recipe, rng = self._recipe(), np.random.default_rng(self.random_state)
+        if self.epochs is not None and not (isinstance(self.epochs, Integral) and self.epochs > 0):
+            raise DetectionError(f"epochs must be a whole number from 1 up, not {self.epochs!r}.")
         from detection.lstm.training import train
 
         channels = self._channel_kind.learn(series, cycling)
-        weights = train(channels.read(series), cycling, recipe, rng, progress or (lambda *_: None))
+        inputs = channels.read(series)
+        weights = train(inputs, cycling, recipe, self.epochs, rng, progress or (lambda *_: None))
         self.channels_ = channels
         self.weights_: Weights = weights
 

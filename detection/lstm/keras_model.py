@@ -5,7 +5,7 @@ import os
 import numpy as np
 from numpy.random import Generator
 
-from detection.lstm.network import GATES, LAG, LAYER, UNITS, WIDTH, stagger
+from detection.lstm.network import GATES, LAG, LAYER, UNITS, WIDTH, count, stagger, unflatten
 
 # TensorFlow reads these on import. oneDNN announces itself at any log level, and XLA is used here.
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
@@ -38,15 +38,15 @@ def build(days: int, channels: int, dropout: float, rng: Generator) -> keras.Mod
 
 
 def staggered_logits(
-    model: keras.Model, inputs: tf.Tensor, kept: tf.Tensor | None = None
+    flat: tf.Tensor, inputs: tf.Tensor, kept: tf.Tensor | None = None
 ) -> tuple[tf.Tensor, tf.Tensor]:
-    """`model(inputs)`, and a mean of the outputs of all days in which later ones count more.
+    """The output for flattened weights, and a mean of all days' outputs that favours later days.
 
     `kept` is dropout's factor on what each unit hands up at each step: (steps, units, windows).
     """
-    windows, days, _ = inputs.shape
+    windows, days, channels = inputs.shape
     steps = days + LAG
-    matrix = _staggered_matrix(model)
+    matrix = _stagger(flat, channels)
     upward = matrix[:, :WIDTH] * (np.tile(LAYER, len(GATES))[:, None] > LAYER)
     by_day = tf.pad(tf.transpose(inputs, (1, 2, 0)), [(0, LAG), (0, 0), (0, 0)])
     by_day = tf.concat([by_day, tf.ones((steps, 1, windows))], axis=1)
@@ -71,17 +71,12 @@ def staggered_logits(
     )
     if kept is not None:
         state *= kept[0]  # the first step hands nothing up, so its draws are unused
-    output = model.layers[-1]
-    last, mean = tf.transpose(state[top]), tf.transpose(total) / sum(range(steps))
-    return output(last)[:, 0], output(mean)[:, 0]
+    kernel, bias = flat[-1 - UNITS[-1] : -1, None], flat[-1]
+    last, mean = state[top], total / sum(range(steps))
+    return tf.reduce_sum(kernel * last, 0) + bias, tf.reduce_sum(kernel * mean, 0) + bias
 
 
-def _staggered_matrix(model: keras.Model) -> tf.Tensor:
+def _stagger(flat: tf.Tensor, channels: int) -> tf.Tensor:
     """`stagger` with a gradient: stagger the weights' positions, then look the weights up."""
-    flat, positions, used = [tf.zeros(1)], [], 1
-    for weight in model.trainable_weights:
-        size = int(np.prod(weight.shape))
-        flat.append(tf.reshape(weight, [size]))
-        positions.append(np.arange(used, used + size, dtype=np.float32).reshape(weight.shape))
-        used += size
-    return tf.gather(tf.concat(flat, axis=0), stagger(positions).astype(np.int32))
+    positions = unflatten(np.arange(1, count(channels) + 1, dtype=np.float32), channels)
+    return tf.gather(tf.pad(flat, [(1, 0)]), stagger(positions).astype(np.int32))

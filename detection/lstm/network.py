@@ -5,6 +5,7 @@ layers are one LSTM of 28 units with a block-shaped matrix, run for two extra st
 the same from a third of the operations, and at this size their number is what takes the time.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -28,6 +29,20 @@ def shapes(channels: int) -> dict[str, tuple[int, ...]]:
         found[f"lstm{layer}_recurrent_kernel"] = (units, len(GATES) * units)
         found[f"lstm{layer}_bias"] = (len(GATES) * units,)
     return found | {"output_kernel": (UNITS[-1], 1), "output_bias": (1,)}
+
+
+def count(channels: int) -> int:
+    return sum(map(math.prod, shapes(channels).values()))
+
+
+def flatten(weights: Weights) -> Singles:
+    return np.concatenate([array.ravel() for array in weights])
+
+
+def unflatten(flat: Singles, channels: int) -> Weights:
+    wanted = shapes(channels).values()
+    parts = np.split(flat, np.cumsum([math.prod(shape) for shape in wanted])[:-1])
+    return [part.reshape(shape) for part, shape in zip(parts, wanted, strict=True)]
 
 
 def stagger(weights: Weights) -> Singles:

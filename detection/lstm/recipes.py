@@ -7,13 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from detection.lstm.network import FORGET, GATES, INPUT, Singles, Weights
+from detection.lstm.network import FORGET, GATES, INPUT, Weights
 from detection.series import Flags, Indices
 
 WARM_UP = 0.05  # share of the steps over which a scheduled rate rises
-ROTATED = 0.7  # share of a varied batch whose changes start on another day
-SIZE_JITTER = 0.05
-HIDDEN = 0.6  # share of a varied batch that shows its changes alone
 
 
 @dataclass(frozen=True)
@@ -23,7 +20,7 @@ class Recipe:
     batch: int
     epochs: int
     fewest_steps: int = 1
-    clip: float | None = None  # the largest norm of a gradient
+    settings: tuple[tuple[str, float], ...] = ()  # the optimizer's
     dropout: float = 0
     validation: float = 0  # share of the training windows held out to choose the epoch
     scheduled: bool = False
@@ -51,18 +48,18 @@ class Recipe:
 
 RECIPES = {
     "fast": Recipe(
-        "adam",
-        rate=0.012,
+        "AdamW",
+        rate=0.025,
         batch=64,
         epochs=30,
         fewest_steps=900,
-        clip=1,
+        settings=(("beta_2", 0.99), ("clipnorm", 1.0), ("weight_decay", 0.03)),
         scheduled=True,
         long_memory=True,
         varied=True,
         early_loss=1,
     ),
-    "paper": Recipe("rmsprop", rate=0.0005, batch=30, epochs=100, dropout=0.5, validation=0.1),
+    "paper": Recipe("RMSprop", rate=0.0005, batch=30, epochs=100, dropout=0.5, validation=0.1),
 }
 
 
@@ -87,18 +84,3 @@ def lengthen_memory(weights: Weights, days: int, rng: Generator) -> None:
         gates[FORGET] = np.log(rng.uniform(1, max(2, 2 * days / 3), gates.shape[1]))
         if layer:  # the upper layers average; the first adds changes up into a level
             gates[INPUT] = -gates[FORGET]
-
-
-def vary(inputs: Singles, rng: Generator) -> Singles:
-    """A batch altered in ways that keep a cycle a cycle, so that it cannot be learned by heart."""
-    windows, days, _ = inputs.shape
-    start = rng.integers(days, size=(windows, 1)) * (rng.random((windows, 1)) < ROTATED)
-    order = 1 + (start + np.arange(days - 1)) % (days - 1)
-    # Changes in reverse order keep their signs, so fast rises and slow falls stay so.
-    order = np.where(rng.random((windows, 1)) < 0.5, order, order[:, ::-1])
-    size = rng.lognormal(0, SIZE_JITTER, (windows, 1))
-    varied = inputs.copy()
-    varied[:, 1:, 0] = size * np.take_along_axis(inputs[:, :, 0], order, axis=1)
-    # The statistics are a short cut: shown them always, the network never learns from the changes.
-    varied[rng.random(windows) < HIDDEN, :, 1:] = 0
-    return varied

@@ -1,38 +1,40 @@
-"""Fit the Keras network, with one compiled step that later fits use again."""
+"""Fit the network in TensorFlow, with one compiled step that later fits use again."""
 
 import threading
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
 
+from detection.base import Progress
 from detection.lstm.keras_model import build, keras, staggered_logits, tf
-from detection.lstm.network import LAG, WIDTH, Singles, Weights, logits
-from detection.lstm.recipes import Recipe, hold_out, lengthen_memory, vary
+from detection.lstm.network import LAG, WIDTH, Singles, Weights, count, flatten, logits, unflatten
+from detection.lstm.recipes import Recipe, hold_out, lengthen_memory
+from detection.lstm.variation import vary
 from detection.series import Flags
 
 DEVICE = "CPU"  # so small a network gains nothing from a GPU, whose sums would not repeat exactly
 
 
 class Trainer:
-    """A model, its optimizer, and their step as compiled by XLA."""
+    """Weights, their optimizer, and its step as compiled by XLA.
 
-    def __init__(self, recipe: Recipe, days: int, channels: int) -> None:
-        self.recipe = recipe
+    The weights are one vector, since each variable adds to the time to compile and to call.
+    """
+
+    def __init__(self, recipe: Recipe, channels: int) -> None:
+        self.recipe, self.channels = recipe, channels
         with tf.device(DEVICE):
-            self.model = build(days, channels, recipe.dropout, np.random.default_rng(0))
-            self.optimizer = keras.optimizers.get(
-                {"class_name": recipe.optimizer, "config": {"global_clipnorm": recipe.clip}}
-            )
-            self.optimizer.build(self.model.trainable_weights)
+            self.flat = keras.Variable(np.zeros(count(channels), np.float32))
+            self.optimizer = getattr(keras.optimizers, recipe.optimizer)(**dict(recipe.settings))
+            self.optimizer.build([self.flat])
         self.compiled = tf.function(self._step, jit_compile=True, autograph=False)
 
     def step(self, inputs: Singles, cycling: Flags, done: float, rng: Generator) -> None:
         """Learn from one batch, once the share `done` of the steps is over."""
         with tf.device(DEVICE):
             self.compiled(
-                vary(inputs, rng) if self.recipe.varied else inputs,
+                vary(inputs, done, rng) if self.recipe.varied else inputs,
                 cycling.astype(np.float32),
                 np.array(self.recipe.rate_at(done), np.float32),
                 np.array(self.recipe.early_loss * (1 - done), np.float32),
@@ -40,8 +42,11 @@ class Trainer:
             )
 
     def restart(self, weights: Weights) -> None:
-        self.model.set_weights(weights)
+        self.flat.assign(flatten(weights))
         self.optimizer.set_weights([np.zeros(v.shape, v.dtype) for v in self.optimizer.variables])
+
+    def weights(self) -> Weights:
+        return unflatten(self.flat.numpy(), self.channels)
 
     def _step(
         self,
@@ -59,37 +64,40 @@ class Trainer:
         with tf.GradientTape() as tape:
             last, early = (
                 tf.reduce_mean(tf.nn.sigmoid_cross_entropy_with_logits(cycling, output))
-                for output in staggered_logits(self.model, inputs, kept)
+                for output in staggered_logits(self.flat.value, inputs, kept)
             )
             loss = last + early_loss * early
         self.optimizer.learning_rate.assign(rate)
-        self.optimizer.apply(tape.gradient(loss, self.model.trainable_weights))
+        self.optimizer.apply([tape.gradient(loss, self.flat.value)], [self.flat])
 
 
 @lru_cache(maxsize=8)
-def trainer_for(recipe: Recipe, days: int, channels: int, thread: int) -> Trainer:
+def trainer_for(recipe: Recipe, channels: int, thread: int) -> Trainer:
     """A trainer holds the weights being fitted, so each thread has its own."""
-    return Trainer(recipe, days, channels)
+    return Trainer(recipe, channels)
 
 
 def train(
     inputs: Singles,
     cycling: Flags,
     recipe: Recipe,
+    epochs: int | None,
     rng: Generator,
-    progress: Callable[[int, int], object],
+    progress: Progress,
 ) -> Weights:
     _, days, channels = inputs.shape
     held = hold_out(cycling, recipe.validation, rng)
     rows = np.flatnonzero(~held)
-    epochs = recipe.epochs_for(len(rows))
+    epochs = epochs or recipe.epochs_for(len(rows))
     steps = epochs * recipe.steps_an_epoch(len(rows))
     progress(0, epochs)
 
     weights = build(days, channels, recipe.dropout, rng).get_weights()
     if recipe.long_memory:
         lengthen_memory(weights, days, rng)
-    trainer = trainer_for(recipe, days, channels, threading.get_ident())
+    if recipe.varied:
+        weights[0][1:] = 0  # so that the hidden channels do not arrive as a shock
+    trainer = trainer_for(recipe, channels, threading.get_ident())
     trainer.restart(weights)
 
     step, lowest = 0, np.inf
@@ -99,11 +107,11 @@ def train(
             trainer.step(inputs[chosen], cycling[chosen], (step + 0.5) / steps, rng)
             step += 1
         if held.any():
-            latest = trainer.model.get_weights()
+            latest = trainer.weights()
             if (loss := _log_loss(logits(latest, inputs[held]), cycling[held])) < lowest:
                 weights, lowest = latest, loss
         progress(epoch, epochs)
-    return weights if held.any() else trainer.model.get_weights()
+    return weights if held.any() else trainer.weights()
 
 
 def _log_loss(scores: Singles, cycling: Flags) -> float:
