@@ -1,111 +1,186 @@
-"""Adding windows, and any labels that come with them, to a study."""
+"""Adding windows, and any labels that come with them, to a study.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from datetime import date
+New windows are written in short transactions under a batch number that `Study.windows` hides,
+and shown by one last update, so labeling goes on meanwhile. One import a study at a time.
+"""
+
+import statistics
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
 from itertools import islice
 
 import numpy as np
-from django.db import transaction
-from django.utils import timezone
-from numpy.typing import NDArray
+from django.db import connection, transaction
+from django.db.models import QuerySet
 
-from labeling import tally
+from labeling import revisions, studies, tally
 from labeling.errors import Refused
-from labeling.models import Answer, Assignment, Label, Study, Window
-from labeling.models.window import pack
+from labeling.models import Study, Window
+from labeling.new_windows import NewWindow, insert
 
+__all__ = ["RETAIL_ONLY", "Addition", "NewWindow", "add", "discard_unfinished"]
+
+Fence = Callable[[], None]  # called in each transaction; raises if this import must not write
 BATCH = 500
-
-
-@dataclass(frozen=True)
-class NewWindow:
-    uuid: str
-    start_date: date
-    price: NDArray[np.float64]
-    margin: NDArray[np.float64] | None = None
-    post_code: str = ""
-    brand: str = ""
-    latitude: float | None = None
-    longitude: float | None = None
-    labels: Sequence[str] = ()
+BATCH_STEPS = 100_000  # of prices; and a label counts for as much as 200 of them
+SPAN_SAMPLE = 5000
+USUAL_SPAN = 10.0
+MOST_RATERS = 9
+RETAIL_ONLY = (
+    "This study's windows are of retail prices, and its labels or files of windows keep it so. "
+    "To work on margins, import the files into a new study."
+)
 
 
 def add(study: Study, windows: Iterable[NewWindow], *, step: str = Study.Step.DAY) -> int:
-    """Add the windows that the study lacks, all or none, and return how many.
-
-    They are written in short transactions under a batch number that `Study.windows` hides, and
-    shown by one last update, so labeling goes on meanwhile. One import a study at a time.
-    """
-    study.refresh_from_db()
+    """Add the windows that the study lacks, all or none, and return how many."""
     discard_unfinished(study)
-    added, stream = 0, iter(windows)
-    while batch := list(islice(stream, BATCH)):
-        _check_grid(study, batch, step)
-        added += _write(study, batch)
-    with transaction.atomic():
-        study.batches += 1
-        study.window_count += added
-        study.save(update_fields=["batches", "window_count", "step", "length", "has_wholesale"])
-        study.members.update(cursor=0)  # new windows fall anywhere in the random order
-    return added
+    with closing(Addition(study)) as addition:
+        addition.stage(windows, step=step)
+        addition.revise()
+        with transaction.atomic():
+            addition.publish()
+    if study.recount_due:
+        tally.recount(study)
+    return addition.outcome.counts["added"]
 
 
-def discard_unfinished(study: Study) -> None:
-    Window.objects.filter(study=study, batch__gt=study.batches).only("pk").delete()
+def discard_unfinished(study: Study, fence: Fence = lambda: None) -> None:
+    study.refresh_from_db()
+    _delete(Window.objects.filter(study=study, batch__gt=study.batches), fence)
 
 
-def _check_grid(study: Study, batch: list[NewWindow], step: str) -> None:
-    if study.length is None:
-        study.step, study.length = step, len(batch[0].price)
-        study.has_wholesale = batch[0].margin is not None
-    for new in batch:
-        if (step, len(new.price)) != (study.step, study.length):
-            raise Refused(
-                f"This study's windows are {study.length} {study.step}s long, "
-                f"but {new.uuid} has {len(new.price)} {step}s."
+class Addition:
+    """`stage` any number of times, then `revise`, then `publish` in a transaction."""
+
+    def __init__(
+        self, study: Study, fence: Fence = lambda: None, *, may_gain_margins: bool = False
+    ) -> None:
+        self.study, self.fence = study, fence
+        self.outcome = revisions.Outcome()
+        self.waiting = revisions.Revisions()
+        self.untouched = not study.assignments.exists()
+        self.may_gain_margins = may_gain_margins and self.untouched
+        self.gains_margins = False
+        self.label_counts: Counter[int] = Counter()
+        self.ranges: list[float] = []
+
+    def close(self) -> None:
+        self.waiting.file.close()
+
+    def stage(self, windows: Iterable[NewWindow], *, step: str) -> None:
+        for batch in _batches(windows):
+            self._check_grid(batch, step)
+            self.label_counts.update(len(new.labels) for new in batch if new.labels)
+            if len(self.ranges) < SPAN_SAMPLE:
+                self.ranges += [np.ptp(w.price if w.margin is None else w.margin) for w in batch]
+            fresh = self._set_aside_known(batch)
+            if fresh:
+                with _briefly(self.fence):
+                    insert(self.study, fresh, batch=self.study.batches + 1)
+                self.outcome.counts["added"] += len(fresh)
+
+    def revise(self) -> None:
+        """Make the changes to existing windows that are too many for `publish` to make at once."""
+        if self.waiting.count > BATCH:
+            for revised in self.waiting:
+                with _briefly(self.fence):
+                    revisions.apply(self.study, revised, self.outcome)
+            self.waiting.count = 0
+
+    def publish(self) -> None:
+        study, counts = self.study, self.outcome.counts
+        for revised in self.waiting if self.waiting.count else ():
+            revisions.apply(study, revised, self.outcome)
+        if self.gains_margins:
+            lacking = study.windows.filter(margin=None, assignments=None)
+            counts["removed"] = lacking.only("pk").delete()[1].get(Window._meta.label, 0)
+        changed = ["batches", "window_count", "step", "length", "has_wholesale"]
+        is_first = not study.window_count or self.gains_margins
+        if is_first and self.ranges and study.plot_span == USUAL_SPAN:
+            study.plot_span = min(
+                1000, max(USUAL_SPAN, round(statistics.median(self.ranges) * 2 / 3))
             )
-        if (new.margin is not None) != study.has_wholesale:
-            raise Refused(f"This study works on the {study.series_name}, but {new.uuid} does not.")
+            changed.append("plot_span")
+        if (raters := self._raters()) != study.raters_per_window:
+            study.raters_per_window = counts["raters"] = raters
+            changed.append("raters_per_window")
+            studies.mark_targets_changed(study)
+        if any(counts[what] for what in ("added", "updated", "described", "labelled", "removed")):
+            study.batches += 1
+            study.window_count += counts["added"] - counts["removed"]
+            study.save(update_fields=changed)
+            study.members.update(cursor=0)  # new windows fall anywhere in the random order
+
+    def _raters(self) -> int:
+        """A study's first labels set its raters, so that a file's single labels are targets."""
+        raters = self.study.raters_per_window
+        if not (self.untouched and self.label_counts):
+            return raters
+        # A few windows with a surplus label must not reopen all the others.
+        usual = self.label_counts.most_common(1)[0][0]
+        return min(max(self.label_counts), max(raters, usual), MOST_RATERS)
+
+    def _check_grid(self, batch: list[NewWindow], step: str) -> None:
+        study, has_margin = self.study, batch[0].margin is not None
+        if study.length is None:
+            study.step, study.length, study.has_wholesale = step, len(batch[0].price), has_margin
+        if has_margin and not study.has_wholesale and self.may_gain_margins:
+            study.has_wholesale = self.gains_margins = True
+        for new in batch:
+            if (step, len(new.price)) != (study.step, study.length):
+                raise Refused(
+                    f"This study's windows are {study.length} {study.step}s long, but {new.uuid} "
+                    f"has {len(new.price)} {step}s. Import these files into another study."
+                )
+            if new.margin is None and study.has_wholesale:
+                raise Refused(
+                    f"This study works on margins, but {new.uuid} has no wholesale price. "
+                    "Give a file of wholesale prices too."
+                )
+            if new.margin is not None and not study.has_wholesale:
+                raise Refused(RETAIL_ONLY)
+
+    def _set_aside_known(self, batch: list[NewWindow]) -> list[NewWindow]:
+        """Those of the batch that the study lacks."""
+        fresh = {(new.uuid, new.start_date): new for new in batch}
+        pairs = []
+        uuids, starts = map(set, zip(*fresh, strict=True))
+        # Not `study.windows`: this import's own hidden windows count too.
+        for stored in Window.objects.filter(
+            study=self.study, uuid__in=uuids, start_date__in=starts
+        ):
+            if new := fresh.pop((stored.uuid, stored.start_date), None):
+                pairs.append((stored, new))
+        answers = revisions.answers_of([stored.pk for stored, new in pairs if new.labels])
+        different = [(s.pk, new) for s, new in pairs if revisions.differs(s, new, answers[s.pk])]
+        self.waiting.hold(different)
+        self.outcome.counts["known"] += len(pairs)
+        return list(fresh.values())
 
 
-@transaction.atomic
-def _write(study: Study, batch: list[NewWindow]) -> int:
-    stored = Window.objects.filter(study=study, uuid__in={new.uuid for new in batch})
-    known = set(stored.values_list("uuid", "start_date"))
-    fresh = [new for new in batch if (new.uuid, new.start_date) not in known]
-    rows = Window.objects.bulk_create(_row(study, new) for new in fresh)
-    seats, now = study.raters_per_window, timezone.now()
-    turns = Assignment.objects.bulk_create(
-        Assignment(
-            study=study,
-            window=row,
-            seat=seat if seat <= seats else None,
-            seats=seats,
-            answer=label,
-            answered_at=now,
-        )
-        for row, new in zip(rows, fresh, strict=True)
-        for seat, label in enumerate(new.labels, start=1)
-    )
-    Label.objects.bulk_create(Label(assignment=turn, value=turn.answer) for turn in turns)
-    return len(rows)
+def _batches(windows: Iterable[NewWindow]) -> Iterator[list[NewWindow]]:
+    stream = iter(windows)
+    for first in stream:
+        size = BATCH_STEPS // (len(first.price) + 200 * len(first.labels))
+        yield [first, *islice(stream, min(size, BATCH - 1))]
 
 
-def _row(study: Study, new: NewWindow) -> Window:
-    counted = new.labels[: study.raters_per_window]
-    window = Window(
-        study=study,
-        batch=study.batches + 1,
-        uuid=new.uuid,
-        start_date=new.start_date,
-        post_code=new.post_code,
-        brand=new.brand,
-        latitude=new.latitude,
-        longitude=new.longitude,
-        price=pack(new.price),
-        margin=None if new.margin is None else pack(new.margin),
-        **{answer: counted.count(answer) for answer in Answer.values},
-    )
-    tally.settle(window, study)
-    return window
+@contextmanager
+def _briefly(fence: Fence) -> Iterator[None]:
+    """A transaction, then a pause: SQLite's waiting writers only poll, and would be starved."""
+    with transaction.atomic():
+        start = time.monotonic()
+        fence()
+        yield
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        time.sleep(min(time.monotonic() - start, 0.2))
+
+
+def _delete(windows: QuerySet[Window], fence: Fence) -> None:
+    ids = list(windows.values_list("pk", flat=True))
+    for start in range(0, len(ids), BATCH):
+        with _briefly(fence):
+            Window.objects.filter(pk__in=ids[start : start + BATCH]).only("pk").delete()

@@ -13,6 +13,7 @@ from pricefiles.errors import PriceFileError
 from pricefiles.fuels import FuelChoice
 from pricefiles.options import RULE_WORDS, Options
 from pricefiles.periods import covered_by
+from pricefiles.reading.cells import trimmed
 from pricefiles.reading.table import Table
 from pricefiles.report import ImportReport
 from pricefiles.reports import ReportReader
@@ -94,7 +95,9 @@ class Intake:
             self.listed = True
             return None
         shown = table.sample[:SAMPLE_ROWS, :SAMPLE_COLUMNS]
-        sample = {"name": table.name, "header": shown.columns, "rows": shown.rows(), "columns": {}}
+        rows = pl.DataFrame(trimmed(cells).str.slice(0, 60) for cells in shown).rows()
+        sample: dict[str, Any] = {"name": table.name, "header": shown.columns, "rows": rows}
+        sample |= {"columns": {}, "guessed": []}
         sample = self.samples.setdefault(tuple(table.columns), sample)
         layout = own_layout(table, said)
         sample["columns"], sample["guessed"] = layout.columns, list(layout.doubts)

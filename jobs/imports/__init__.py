@@ -1,4 +1,9 @@
 """Bringing price files into a study."""
 
-JOBS: dict[str, str] = {}
-CHECKS: list[str] = []
+JOBS = {
+    "import": "jobs.imports.run.import_files",
+    "preview-import": "jobs.imports.run.preview_files",
+    "tidy-import": "jobs.imports.run.tidy",
+}
+CHECKS = ["jobs.imports.uploads.forget_abandoned"]
+LANE = "import"

@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from pricefiles import limits
-from pricefiles.errors import PriceFileError
+from pricefiles.errors import PriceFileError, printable
 
 DATA_SUFFIXES = {".csv", ".tsv", ".json", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip"}
 _KINDS = {
@@ -145,7 +145,7 @@ def _inside(file: InputFile, stack: ExitStack) -> list[InputFile] | None:
         raise PriceFileError(f"{file.name} has a password. Unpack it and give the files inside.")
     return [
         InputFile(
-            name=f"{file.name}/{entry.filename}",
+            name=printable(f"{file.name}/{entry.filename}"),
             opener=partial(archive.open, entry),
             packed_size=entry.compress_size,
             depth=file.depth + 1,
@@ -161,7 +161,9 @@ def _gunzip(file: InputFile, stack: ExitStack) -> IO[bytes]:
 
 
 def _on_disk(path: Path, name: str, *, optional: bool) -> InputFile:
-    return InputFile(name, lambda: path.open("rb"), path.stat().st_size, optional=optional)
+    return InputFile(
+        printable(name), lambda: path.open("rb"), path.stat().st_size, optional=optional
+    )
 
 
 def _hidden(name: str) -> bool:

@@ -1,0 +1,46 @@
+"""A study's kept reports, in Django's storage."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from django.core.files import File
+from django.core.files.storage import default_storage
+
+import pricefiles
+from jobs import files
+from labeling.models import Study
+
+
+def manifest(study: Study) -> dict[str, Any] | None:
+    latest = study.imports.filter(manifest__isnull=False)
+    return latest.values_list("manifest", flat=True).first()
+
+
+def settings(study: Study) -> dict[str, Any]:
+    """The options that the study's first price files fixed."""
+    return (manifest(study) or {}).get("settings", {})
+
+
+def load(study: Study) -> pricefiles.Kept | None:
+    found = manifest(study)
+    if found is None:
+        return None
+    return pricefiles.Kept(found, lambda name: default_storage.open(f"{_folder(study)}/{name}"))
+
+
+def save(study: Study, name: str, path: Path) -> None:
+    with path.open("rb") as stream:
+        default_storage.save(f"{_folder(study)}/{name}", File(stream))
+
+
+def sweep(study: Study) -> None:
+    """Delete what a failed import left, and what the last import superseded."""
+    needed = set((manifest(study) or {}).get("files", {}).values())
+    with suppress(FileNotFoundError):
+        for name in set(default_storage.listdir(_folder(study))[1]) - needed:
+            default_storage.delete(f"{_folder(study)}/{name}")
+
+
+def _folder(study: Study) -> str:
+    return f"{files.folder(study)}/reports"

@@ -1,0 +1,117 @@
+"""The jobs: preview some files, import them, and tidy up after a cancelled import."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+
+from django.utils import timezone
+
+import pricefiles
+from jobs import dispatch
+from jobs.imports import LANE, kept, outcome, uploads
+from jobs.models.imports import PriceImport
+from jobs.runner import Run, Stopped
+from labeling import audit, tally, windows
+from labeling.errors import Refused
+from labeling.windows import Addition, NewWindow
+
+
+def preview_files(run: Run) -> None:
+    found = _found(run)
+    with _opened(run, found) as reading:
+        found.preview = reading.preview()
+    with run.finishing():
+        found.save(update_fields=["preview"])
+
+
+def import_files(run: Run) -> None:
+    found = _found(run)
+    tidy(run)
+    try:
+        _import(run, found)
+    except Stopped:
+        # The next import may have begun, so tidying must wait its turn in the lane.
+        dispatch.enqueue(run.study, "tidy-import", title="Tidy up", lane=LANE, listed=False)
+        raise
+    except BaseException:
+        tidy(run)
+        raise
+    uploads.delete_files(found)
+    if run.study.recount_due:
+        tally.recount(run.study)
+
+
+def tidy(run: Run) -> None:
+    windows.discard_unfinished(run.study, partial(_still_ours, run))
+    _still_ours(run)
+    kept.sweep(run.study)
+
+
+def _import(run: Run, found: PriceImport) -> None:
+    study = run.study
+    # Windows made from kept reports can all be made again with margins; a file's windows cannot.
+    remakeable = not any(outcome.had_window_files(done.report) for done in study.imports.all())
+    addition = Addition(study, partial(_still_ours, run), may_gain_margins=remakeable)
+    with closing(addition), _opened(run, found) as reading:
+        for chunk in reading.windows():
+            addition.stage(_new_windows(chunk), step=chunk.step)
+        _check_margins(addition, reading.report)
+        for name, path in reading.new_files.items():
+            run.progress(0.99, "Keeping the reports")
+            kept.save(study, name, path)
+        addition.revise()
+        with run.finishing() as result:
+            addition.publish()
+            study.imports.update(manifest=None)
+            found.manifest, found.preview, found.imported_at = (
+                reading.manifest,
+                None,
+                timezone.now(),
+            )
+            found.report = outcome.reported(reading.report, addition.outcome)
+            found.save()
+            result["message"] = found.report["summary"]
+            audit.record(study, f"Imported {found}: {result['message']}", by=run.job.created_by)
+
+
+def _check_margins(addition: Addition, report: outcome.Report) -> None:
+    """Wholesale prices that a study could never use would block every later import."""
+    unusable = not (addition.study.has_wholesale or addition.may_gain_margins)
+    if unusable and report["settings"].get("wholesale"):
+        raise Refused(windows.RETAIL_ONLY)
+    if addition.gains_margins and outcome.had_window_files(report):
+        raise Refused("This study's windows are of retail prices, but these have margins.")
+
+
+def _found(run: Run) -> PriceImport:
+    try:
+        return run.study.imports.get(pk=run.params["import"])
+    except PriceImport.DoesNotExist:
+        raise Refused("These files were discarded.") from None
+
+
+def _still_ours(run: Run) -> None:
+    run.update(heartbeat_at=timezone.now())
+
+
+@contextmanager
+def _opened(run: Run, found: PriceImport) -> Iterator[pricefiles.Import]:
+    with (
+        uploads.on_disk(found, "prices") as prices,
+        uploads.on_disk(found, "wholesale") as wholesale,
+        pricefiles.Import(
+            prices,
+            wholesale=wholesale,
+            options=pricefiles.Options(**found.options),
+            kept=kept.load(run.study),
+            progress=run.progress,
+        ) as reading,
+    ):
+        yield reading
+
+
+def _new_windows(chunk: pricefiles.Windows) -> Iterator[NewWindow]:
+    for i, row in enumerate(chunk.meta.iter_rows(named=True)):
+        row.update(post_code=(row["post_code"] or "")[:32], brand=(row["brand"] or "")[:255])
+        margin = None if chunk.margin is None else chunk.margin[i]
+        yield NewWindow(**row, price=chunk.price[i], margin=margin, labels=chunk.labels[i])

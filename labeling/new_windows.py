@@ -1,0 +1,96 @@
+"""A window on its way into a study, and the writing of its rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+from django.db import connection
+from django.utils import timezone
+from numpy.typing import NDArray
+
+from labeling import tally
+from labeling.models import Answer, Assignment, Label, Study, Window
+from labeling.models.window import pack, random_position
+
+DETAILS = ("post_code", "brand", "latitude", "longitude")
+
+
+@dataclass(frozen=True)
+class NewWindow:
+    uuid: str
+    start_date: date
+    price: NDArray[np.float64]
+    margin: NDArray[np.float64] | None = None
+    post_code: str = ""
+    brand: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
+    labels: Sequence[str] = ()
+
+    def packed(self) -> dict[str, bytes | None]:
+        return {
+            "price": pack(self.price),
+            "margin": None if self.margin is None else pack(self.margin),
+        }
+
+    def columns(self) -> dict[str, Any]:
+        details = {name: getattr(self, name) for name in DETAILS}
+        return {"uuid": self.uuid, "start_date": self.start_date, **details, **self.packed()}
+
+
+def insert(study: Study, windows: Sequence[NewWindow], *, batch: int) -> None:
+    _insert_unlabelled(Window(study=study, batch=batch), [w for w in windows if not w.labels])
+    labelled = [
+        (Window(study=study, batch=batch, **w.columns()), w.labels) for w in windows if w.labels
+    ]
+    for row, labels in labelled:
+        count_labels(row, labels, study)
+    Window.objects.bulk_create(row for row, _ in labelled)
+    insert_labels(study, labelled)
+
+
+def count_labels(window: Window, labels: Sequence[str], study: Study) -> None:
+    """Set, without saving, what these labels make of a window that had none."""
+    for answer in Answer.values:
+        setattr(window, answer, labels[: study.raters_per_window].count(answer))
+    tally.settle(window, study)
+
+
+def insert_labels(study: Study, labelled: Sequence[tuple[Window, Sequence[str]]]) -> None:
+    seats, now = study.raters_per_window, timezone.now()
+    turns = Assignment.objects.bulk_create(
+        Assignment(
+            study=study,
+            window=window,
+            seat=seat if seat <= seats else None,
+            seats=seats,
+            answer=label,
+            answered_at=now,
+        )
+        for window, labels in labelled
+        for seat, label in enumerate(labels, start=1)
+    )
+    Label.objects.bulk_create(Label(assignment=turn, value=turn.answer) for turn in turns)
+
+
+def _insert_unlabelled(template: Window, windows: Sequence[NewWindow]) -> None:
+    """One plain INSERT. `bulk_create` spends most of its time building the same statement."""
+    if not windows:
+        return
+    fields = [field for field in Window._meta.concrete_fields if not field.primary_key]
+    usual = {
+        f.attname: f.get_db_prep_save(getattr(template, f.attname), connection) for f in fields
+    }
+    values: list[Any] = []
+    for window in windows:
+        own = {"start_date": window.start_date.isoformat(), "position": random_position()}
+        values.extend((usual | window.columns() | own).values())
+    quote = connection.ops.quote_name
+    columns = ", ".join(quote(str(field.column)) for field in fields)
+    rows = ", ".join([f"({', '.join(['%s'] * len(fields))})"] * len(windows))
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {quote(Window._meta.db_table)} ({columns}) VALUES {rows}", values
+        )
