@@ -1,6 +1,6 @@
 """A study's windows as arrays, for the detectors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -23,8 +23,9 @@ class Dataset:
     price: NDArray[np.float64]
     margin: NDArray[np.float64]  # the price again, in a study with no wholesale prices
     target: NDArray[np.bool_]  # False where a window has none
-    by_detector: NDArray[np.bool_]
-    random: NDArray[np.bool_]  # in `random_sample`, if it has a target
+    by_detector: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
+    # In `random_sample`, if it has a target.
+    random: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
 
     def __len__(self) -> int:
         return len(self.ids)
