@@ -67,7 +67,6 @@ class Migration(migrations.Migration):
                     ("maybe", "Maybe"),
                     ("not_cycling", "Not cycling"),
                 ],
-                db_default="",
                 max_length=11,
             ),
         ),
@@ -79,7 +78,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="window",
             name="stoppable",
-            field=models.BooleanField(db_default=False, default=False),
+            field=models.BooleanField(default=False),
         ),
         migrations.AlterField(
             model_name="assignment",

@@ -47,11 +47,11 @@ class Window(models.Model):
     target = models.BooleanField(null=True)
 
     gold = models.CharField(max_length=11, choices=Answer, blank=True)
-    adjudicated = models.CharField(max_length=11, choices=Answer, blank=True, db_default="")
+    adjudicated = models.CharField(max_length=11, choices=Answer, blank=True)
 
     # Outside the random share, and labelled under a saving. See `dataset.random_sample`.
     by_detector = models.BooleanField(default=False)  # a detector chose it, or passed it over
-    stoppable = models.BooleanField(default=False, db_default=False)  # early stop applied to it
+    stoppable = models.BooleanField(default=False)  # early stop applied to it
     shortlisted_at = models.DateTimeField(null=True)  # when active learning moved it to the front
 
     uuid = models.CharField(max_length=255)
