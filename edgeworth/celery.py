@@ -1,28 +1,42 @@
 """The Celery app: `celery -A edgeworth worker` serves both queues unless -Q names one."""
 
+import logging
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from celery import Celery, bootsteps
+from celery import Celery, beat, bootsteps
+from django.db import Error, connection
 from kombu import Queue
+from kombu.transport import TRANSPORT_ALIASES
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "edgeworth.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they would load every page into each worker
+TRANSPORT_ALIASES["sqla"] = "edgeworth.transport:Transport"
 
-TICK_SECONDS = 3
+log = logging.getLogger(__name__)
 
 app = Celery("edgeworth", include=["jobs.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.conf.update(
     task_default_queue="quick",
     task_queues=[Queue(name, routing_key=name) for name in ("quick", "long")],
-    beat_schedule={
-        "tick": {"task": "jobs.tick", "schedule": TICK_SECONDS, "options": {"expires": 30}}
-    },
-    beat_scheduler="celery.beat:Scheduler",  # keeps no file
+    beat_scheduler="edgeworth.celery:Scheduler",
 )
 app.set_default()  # for the web server's threads
+
+
+class Scheduler(beat.Scheduler):
+    """Ticks in beat's own process, so that neither busy workers nor a lost broker stop it."""
+
+    def tick(self, *args: Any, **kwargs: Any) -> float:
+        from jobs import scheduler
+        from jobs.models.job import TICK
+
+        with _briefly_connected():
+            scheduler.tick()
+        return TICK.total_seconds()
 
 
 class SignOfLife(bootsteps.StartStopStep):
@@ -34,24 +48,34 @@ class SignOfLife(bootsteps.StartStopStep):
         from jobs.models.job import HEARTBEAT
 
         self._beat(worker)
-        worker.timer.call_repeatedly(HEARTBEAT.total_seconds(), self._beat, (worker,))
+        self._beating = worker.timer.call_repeatedly(
+            HEARTBEAT.total_seconds(), self._beat, (worker,)
+        )
 
-    def stop(self, worker: Any) -> None:
-        from django.db import DatabaseError
-
+    def close(self, worker: Any) -> None:
+        """Runs before the worker waits for its jobs, which would otherwise take an hour."""
         from jobs import workers
 
-        with suppress(DatabaseError):
-            workers.retire(worker.hostname)
+        self._beating.cancel()
+        with _briefly_connected():
+            workers.retire(workers.NAME)
 
     def _beat(self, worker: Any) -> None:
-        from django.db import DatabaseError, connection
-
         from jobs import workers
 
-        with suppress(DatabaseError):
-            workers.beat(worker.hostname, worker.app.amqp.queues.consume_from)
-        connection.close()  # this process forks, and a child must not share its connection
+        with _briefly_connected():
+            workers.beat(workers.NAME, worker.app.amqp.queues.consume_from)
 
 
 app.steps["worker"].add(SignOfLife)
+
+
+@contextmanager
+def _briefly_connected() -> Iterator[None]:
+    """Outlive a database that is down, and leave no connection for a forked child to share."""
+    try:
+        yield
+    except (Error, OSError) as error:
+        log.warning("The database cannot be used: %s", str(error).partition("\n")[0])
+    finally:
+        connection.close()

@@ -17,7 +17,14 @@ env = environ.Env()
 
 def _url(name: str, *schemes: str) -> str:
     url = env.str(name, "")
-    if url and urlsplit(url).scheme not in schemes:
+    try:
+        parts = urlsplit(url)
+        parts.port  # noqa: B018  (it is checked when read)
+    except ValueError:
+        raise ImproperlyConfigured(
+            f"{name} has a bad host or port. In a password, write / ? # [ ] as %2F %3F %23 %5B %5D."
+        ) from None
+    if url and parts.scheme not in schemes:
         raise ImproperlyConfigured(f"{name} must start with {schemes[0]}://")
     return url
 
@@ -93,6 +100,10 @@ DATABASES: dict[str, Any] = {
     }
 }
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+if DATABASE_URL:
+    if not DATABASES["default"].get("NAME"):
+        raise ImproperlyConfigured("DATABASE_URL must end in a database's name: /edgeworth")
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 
 # Files
 
@@ -207,6 +218,7 @@ SPECTACULAR_SETTINGS = {
 
 # Jobs. The job row is the truth, so the broker keeps no results and may lose messages.
 
+EDGEWORTH_SILENCE_SECONDS = _number("EDGEWORTH_SILENCE_SECONDS", 30)
 CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{EDGEWORTH_HOME / 'broker.sqlite3'}"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_connect_timeout": 2, "socket_timeout": 10, "max_retries": 0} if REDIS_URL else {}

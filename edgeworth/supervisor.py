@@ -28,6 +28,11 @@ class Supervisor:
                 log.warning("`edgeworth %s` stopped; starting it again", command[0])
                 self._children[index] = self._start(command)
 
+    def ended(self) -> list[str]:
+        """The names of the commands that are no longer running."""
+        pairs = zip(self._commands, self._children, strict=True)
+        return [command[0] for command, child in pairs if child.poll() is not None]
+
     def stop(self) -> None:
         """Ask the children to end, then end what is left. A job cut short is run again later."""
         for child in self._children:

@@ -63,6 +63,15 @@ def wake(job: Job) -> bool:
     return True
 
 
+def is_drained(queue: str) -> bool:
+    """Whether the broker is up and holds no message for `queue`."""
+    try:
+        with current_app.connection_for_write() as broker:
+            return broker.default_channel.queue_declare(queue).message_count == 0
+    except Exception:  # as in `wake`
+        return False
+
+
 def cancel(jobs: QuerySet[Job]) -> int:
     """Cancel those that have not ended. A running one stops at its next report of progress."""
     active = jobs.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])

@@ -1,15 +1,10 @@
-"""All of Celery's tasks. Messages carry an id at most."""
+"""Celery's one task. Its message is a job's id."""
 
 from celery import shared_task
 
-from jobs import runner, scheduler
+from jobs import runner
 
 
 @shared_task(name="jobs.run")
 def run(job_id: int) -> None:
     runner.run(job_id)
-
-
-@shared_task(name="jobs.tick")
-def tick() -> None:
-    scheduler.tick()

@@ -1,13 +1,20 @@
 """Whether workers and the scheduler are alive."""
 
+import os
+import socket
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from jobs import recovery
 from jobs.models.job import SILENCE, Job, Queue, Worker
 
 SCHEDULER = "scheduler"
+HOST = socket.gethostname()
+NAME = f"{os.getpid()}@{HOST}"  # this worker's, which the processes that it forks inherit
 
 
 @dataclass(frozen=True)
@@ -28,17 +35,34 @@ def beat(name: str, queues: Iterable[str]) -> None:
     )
 
 
+def scheduler_pause() -> timedelta:
+    """Beat for the scheduler, and return how long it is since it last could."""
+    last = Worker.objects.filter(name=SCHEDULER).first()
+    beat(SCHEDULER, [Queue.QUICK])
+    return timezone.now() - last.seen_at if last else timedelta.max
+
+
 def retire(name: str) -> None:
+    """A worker is being stopped on purpose, which is no fault of its jobs."""
+    recovery.hand_back(Job.objects.filter(worker=name), "its worker was stopped")
     Worker.objects.filter(name=name).delete()
 
 
+def forget_dead() -> None:
+    dead = Worker.objects.filter(seen_at__lte=timezone.now() - SILENCE)
+    if dead.exists():
+        dead.delete()
+
+
+def alive() -> QuerySet[Worker]:
+    return Worker.objects.filter(seen_at__gt=timezone.now() - SILENCE)
+
+
 def status() -> Status:
-    alive = list(Worker.objects.filter(seen_at__gt=timezone.now() - SILENCE))
-    workers = [worker for worker in alive if worker.name != SCHEDULER]
-    # Ticks run on the quick queue, so while that is busy their silence proves nothing.
-    busy = Job.objects.filter(state=Job.State.RUNNING, queue=Queue.QUICK)
+    found = list(alive())
+    workers = [worker for worker in found if worker.name != SCHEDULER]
     return Status(
         workers=len({worker.name for worker in workers}),
         unserved=sorted(set(Queue.values) - {worker.queue for worker in workers}),
-        scheduler=len(alive) > len(workers) or busy.exists(),
+        scheduler=len(found) > len(workers),
     )

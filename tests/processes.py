@@ -58,6 +58,7 @@ class Site:
             "PYTHONPATH": str(ROOT),
             **environment,
         }
+        self.env.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)  # set for Playwright's sake
 
     def run(self, *arguments, check=True):
         done = subprocess.run(

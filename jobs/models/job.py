@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import models
 from django.db.models import Q
@@ -7,8 +8,10 @@ from django.utils import timezone
 
 from labeling.models import Study
 
-HEARTBEAT = timedelta(seconds=5)
-SILENCE = timedelta(seconds=30)  # without a heartbeat for this long, a worker or job is dead
+# Without a heartbeat for this long, a worker or job is dead.
+SILENCE = timedelta(seconds=settings.EDGEWORTH_SILENCE_SECONDS)
+HEARTBEAT = SILENCE / 6
+TICK = min(SILENCE / 10, timedelta(seconds=3))  # the scheduler's
 
 
 class Queue(models.TextChoices):
@@ -45,6 +48,8 @@ class Job(models.Model):
 
     state = models.CharField(max_length=9, choices=State, default=State.QUEUED)
     attempt = models.PositiveSmallIntegerField(default=0)
+    setbacks = models.PositiveSmallIntegerField(default=0)  # attempts that were lost
+    worker = models.CharField(max_length=255, blank=True)  # of the latest attempt
     progress = models.FloatField(default=0.0)
     message = models.TextField(blank=True)
     error = models.TextField(blank=True)

@@ -1,9 +1,13 @@
+from contextlib import ExitStack
 from datetime import timedelta
 
 import pytest
+from django.db import OperationalError, connection
 from django.utils import timezone
 
-from jobs import dispatch, kinds, runner, scheduler, workers
+from edgeworth import broker
+from edgeworth.celery import app
+from jobs import dispatch, kinds, locks, runner, scheduler, workers
 from jobs.models.job import Job
 from labeling import audit
 
@@ -108,3 +112,94 @@ def test_status_names_the_queues_that_nobody_serves(db):
     assert workers.status().unserved == ["long", "quick"]
     workers.beat("one", ["quick"])
     assert (workers.status().workers, workers.status().unserved) == (1, ["long"])
+
+
+def test_a_lane_stays_busy_until_a_cancelled_handler_has_returned(job_that):
+    def cancelled(run):
+        dispatch.cancel(Job.objects.filter(pk=run.job.pk))
+        runner.run(second.pk)
+
+    second = job_that(store, lane="import")
+    runner.run(job_that(cancelled, lane="import").pk)
+    second.refresh_from_db()
+    assert (second.state, second.attempt) == ("queued", 0)
+
+
+def test_stopping_its_worker_is_never_held_against_a_job(study, job_that):
+    def stopped_often(run):
+        if run.job.attempt <= 5:
+            workers.retire(workers.NAME)
+        store(run)
+
+    job = job_that(stopped_often)
+    for _ in range(6):
+        runner.run(job.pk)
+    job.refresh_from_db()
+    assert (job.state, job.setbacks, stored(study)) == ("done", 0, 1)
+
+
+def test_a_database_error_is_retried_and_then_shown(job_that):
+    def full(run):
+        raise OperationalError("database or disk is full")
+
+    job = job_that(full)
+    for state in ("queued", "queued", "failed"):
+        runner.run(job.pk)
+        assert Job.objects.get().state == state
+    assert "disk is full" in Job.objects.get().error
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_job_whose_failure_cannot_be_stored_is_left_to_the_scheduler(job_that):
+    def down(*args):
+        raise OperationalError("server closed the connection")
+
+    def failing(run):
+        outage.enter_context(connection.execute_wrapper(down))
+        raise ValueError("prices.csv has no prices")
+
+    job = job_that(failing, lane="import")
+    with ExitStack() as outage:
+        runner.run(job.pk)
+    fall_silent(job)
+    scheduler.recover()
+    assert Job.objects.get().state == "queued"
+
+
+@pytest.mark.parametrize(
+    ("error", "shown"),
+    [(ValueError("a\0b\udc80.csv"), "ab?.csv"), (BaseException("panic"), "BaseException: panic")],
+)
+def test_any_error_ends_the_job_visibly(job_that, error, shown):
+    def failing(run):
+        raise error
+
+    runner.run(job_that(failing).pk)
+    assert (Job.objects.get().state, Job.objects.get().error) == ("failed", shown)
+
+
+def test_silence_during_the_schedulers_own_pause_is_excused(job_that):
+    job = job_that(store)
+    Job.objects.update(state="running")
+    for state in ("running", "queued"):  # its first tick follows a pause, and its second does not
+        fall_silent(job)
+        scheduler.tick()
+        assert Job.objects.get().state == state
+
+
+def test_two_schedulers_never_tick_together(db):
+    with locks.exclusive("tick"):
+        scheduler.tick()
+    assert not workers.status().scheduler
+    scheduler.tick()
+    assert workers.status().scheduler
+
+
+def test_reminders_do_not_pile_up_behind_a_busy_worker(job_that):
+    job_that(store)
+    broker.reset()
+    for _ in range(5):
+        Job.objects.update(dispatched_at=timezone.now() - timedelta(minutes=5))
+        scheduler.recover()
+    with app.connection_for_write() as connected:
+        assert connected.default_channel.queue_purge("quick") == 1

@@ -49,7 +49,7 @@ class Command(DatabaseCommand):
             ]
             supervisor = Supervisor(commands, pass_fds=[listener.fileno()])
             try:
-                if _comes_up(port, stopping):
+                if _comes_up(port, supervisor, stopping):
                     self.stdout.write(welcome)
                     self.stdout.flush()
                     _keep_running(supervisor, stopping)
@@ -103,17 +103,17 @@ def _unused_name() -> str:
     return name
 
 
-def _comes_up(port: int, stopping: threading.Event) -> bool:
+def _comes_up(port: int, supervisor: Supervisor, stopping: threading.Event) -> bool:
     deadline = time.monotonic() + START_SECONDS
     while not stopping.wait(0.1):
-        if time.monotonic() > deadline:
+        if time.monotonic() > deadline or "web" in supervisor.ended():
             raise CommandError("The web server did not start. Its messages above say why.")
         try:
             with closing(http.client.HTTPConnection(HOST, port, timeout=1)) as connection:
                 connection.request("GET", "/health")
                 if connection.getresponse().status == 200:
                     return True
-        except OSError:
+        except (OSError, http.client.HTTPException):
             continue
     return False
 

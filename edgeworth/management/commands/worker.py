@@ -9,6 +9,7 @@ from django.db import connections
 
 from edgeworth.celery import app
 from edgeworth.command import DatabaseCommand
+from jobs import workers
 from jobs.models.job import Queue
 
 
@@ -28,6 +29,6 @@ class Command(DatabaseCommand):
                 "--without-heartbeat",
                 f"--concurrency={processes}",
                 f"--queues={queue or ','.join(Queue.values)}",
-                f"--hostname={os.getpid()}@%h",
+                f"--hostname={workers.NAME}",
             ]
         )

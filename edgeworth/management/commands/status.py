@@ -1,0 +1,31 @@
+"""Say whether workers and the scheduler are alive. Exits with 1 if not."""
+
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from edgeworth import database
+from edgeworth.command import FileCommand
+from jobs import workers
+
+
+class Command(FileCommand):  # not a DatabaseCommand, since a health check must change nothing
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "part",
+            nargs="?",
+            choices=["worker", "scheduler"],
+            help="ask only about a worker on this machine, or only about the scheduler",
+        )
+
+    def handle(self, *args: Any, part: str | None, **options: Any) -> None:
+        with database.explained():
+            status = workers.status()
+            here = workers.alive().filter(name__endswith=f"@{workers.HOST}").exists()
+        if part == "worker" and not here:
+            raise CommandError("No worker is running on this machine.")
+        if part is None and status.unserved:
+            raise CommandError(f"No worker serves the {' or the '.join(status.unserved)} queue.")
+        if part != "worker" and not status.scheduler:
+            raise CommandError("The scheduler is not running.")
+        self.stdout.write(f"The {part} is running." if part else "All is running.")

@@ -1,0 +1,19 @@
+"""Celery's SQL transport, set up for the embedded broker's SQLite file."""
+
+from django.conf import settings
+from kombu.transport import sqlalchemy
+from sqlalchemy import Engine, NullPool, create_engine
+
+from edgeworth.home import make_home
+
+
+class Channel(sqlalchemy.Channel):
+    def _engine_from_config(self) -> Engine:
+        make_home(settings.EDGEWORTH_HOME)
+        # No pool: workers fork, and a SQLite connection must not cross a fork.
+        return create_engine(self.connection.client.hostname, poolclass=NullPool)
+
+
+class Transport(sqlalchemy.Transport):
+    Channel = Channel
+    polling_interval = 0.25  # seconds; the usual 1 is felt on every job
