@@ -4,7 +4,10 @@ from jobs import runner
 from jobs.detectors import triggers, versions
 from tests.factories import add_windows
 
-QUICK_METHODS = ("nmc", "mbpi", "ls_max")
+
+def train_quick_methods_only(monkeypatch):
+    """Retrain three threshold methods only, where a test is not about the methods."""
+    monkeypatch.setattr("jobs.detectors.training.FAST_METHODS", ("nmc", "mbpi", "ls_max"))
 
 
 def label(study, count):

@@ -12,6 +12,7 @@ from detection.protocol.grouping import numbered
 from detection.protocol.summary import summarise
 from detection.protocol.thresholds import Thresholds
 from detection.protocol.trial import Trial
+from detection.protocol.watch import Watch, stretch
 from detection.registry import FAST_METHODS, THRESHOLD_METHODS, check_method, detector
 from detection.series import Floats, Indices, as_series, as_targets
 
@@ -21,10 +22,7 @@ MIN_WINDOWS = 5
 
 
 class Protocol:
-    """Seeded splits of labelled windows. Windows of one of `groups` stay on one side.
-
-    `pulse` is called before each fit and after each epoch. To stop the work, raise from it.
-    """
+    """Seeded splits of labelled windows. Windows of one of `groups` stay on one side."""
 
     def __init__(
         self,
@@ -34,11 +32,10 @@ class Protocol:
         seed: int = 0,
         groups: ArrayLike | None = None,
         changes: str = "margin",
-        pulse: Callable[[], object] = lambda: None,
     ) -> None:
         series = as_series(X, changes)
         self.windows, self.cycling = np.asarray(X), as_targets(y, len(series))
-        self.seed, self.changes, self._pulse = seed, changes, pulse
+        self.seed, self.changes = seed, changes
         if seed < 0:
             raise DetectionError(f"The seed must be 0 or more, not {seed}.")
         if len(series) < MIN_WINDOWS:
@@ -57,28 +54,43 @@ class Protocol:
         return train[: max(1, round(len(train) * train_share / TRAIN_SHARE))], test
 
     def run(
-        self, method: str, index: int, *, train_share: float = TRAIN_SHARE, **params: Any
+        self,
+        method: str,
+        index: int,
+        *,
+        train_share: float = TRAIN_SHARE,
+        watch: Watch = lambda share: None,
+        **params: Any,
     ) -> Trial:
         """Fit `method` to split `index`'s training windows, and test it on the others."""
         train, test = self.split(index, train_share)
-        score, parameters = self._fit(method, index, train, test, params)
+        score, parameters = self._fit(method, index, train, test, params, watch)
         return Trial.of(score, self.cycling[test], self.cycling[train], parameters)
 
-    def cross_validate(self, method: str, folds: int, **params: Any) -> Floats:
+    def cross_validate(
+        self, method: str, folds: int, *, watch: Watch = lambda share: None, **params: Any
+    ) -> Floats:
         """Every window's score from a fit to the other folds."""
         groups = np.arange(len(self.cycling)) if self._groups is None else self._groups
         fold = np.random.default_rng(self.seed).permutation(groups.max() + 1)[groups] % folds
         scores = np.empty(len(fold))
         for index in range(fold.max() + 1):
             train, test = np.flatnonzero(fold != index), np.flatnonzero(fold == index)
-            scores[test], _ = self._fit(method, index, train, test, params)
+            step = stretch(watch, index / folds, 1 / folds)
+            scores[test], _ = self._fit(method, index, train, test, params, step)
         return scores
 
     def _fit(
-        self, method: str, index: int, train: Indices, test: Indices, params: dict[str, Any]
+        self,
+        method: str,
+        index: int,
+        train: Indices,
+        test: Indices,
+        params: dict[str, Any],
+        watch: Watch,
     ) -> tuple[Floats, dict[str, float]]:
         check_method(method)
-        self._pulse()
+        watch(0)
         taught = self.cycling[train]
         if taught.all() or not taught.any():  # all that can be learned is the one answer
             return np.full(len(test), taught[0] - 0.5), {}
@@ -89,7 +101,7 @@ class Protocol:
             return scores[test], parameters
         seed = int(np.random.SeedSequence([self.seed, index]).generate_state(1)[0] >> 1)
         model = detector(method, **{"changes": self.changes, "random_state": seed, **params})
-        model.fit(self.windows[train], taught, progress=lambda *_: self._pulse())
+        model.fit(self.windows[train], taught, lambda epoch, epochs: watch(epoch / epochs))
         return model.decision_function(self.windows[test]), model.fitted_parameters()
 
     def _draw(self, index: int) -> tuple[Indices, Indices]:

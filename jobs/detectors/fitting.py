@@ -1,6 +1,5 @@
 """Fit detectors to the training stations, and score them on the held-out ones."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ from scipy.stats import binomtest
 import detection
 from detection.base import Detector
 from detection.protocol import Protocol, Trial
+from detection.protocol.watch import Watch, stretch
 from jobs.detectors.snapshots import is_held_out
 from labeling.dataset import Dataset
 from labeling.errors import Refused
@@ -30,8 +30,8 @@ class Fit(NamedTuple):
 class Bench:
     """One snapshot's windows, parted into training and test."""
 
-    def __init__(self, data: Dataset, changes: str, pulse: Callable[[], object]) -> None:
-        self._data, self._changes, self._pulse = data, changes, pulse
+    def __init__(self, data: Dataset, changes: str) -> None:
+        self._data, self._changes = data, changes
         self._inputs = detection.with_retail(data.margin, data.price)
         held_out = np.array([is_held_out(station) for station in data.stations])
         # Windows that a detector picked are its hardest, so they would understate accuracy.
@@ -49,13 +49,16 @@ class Bench:
             seed=SEED,
             groups=stations if len(set(stations)) > 1 else None,
             changes=changes,
-            pulse=pulse,
         )
 
-    def fit(self, method: str, options: dict[str, Any]) -> Fit:
-        cv_accuracy = self._cross_validate(method, options)
+    def fit(self, method: str, options: dict[str, Any], watch: Watch) -> Fit:
+        cv_accuracy = self._cross_validate(method, options, stretch(watch, 0, 0.8))
         model = detection.detector(method, changes=self._changes, random_state=SEED, **options)
-        model.fit(self._protocol.windows, self._protocol.cycling, lambda *_: self._pulse())
+        model.fit(
+            self._protocol.windows,
+            self._protocol.cycling,
+            lambda epoch, epochs: watch(0.8 + 0.2 * epoch / epochs),
+        )
         if not self.test.any():
             return Fit(model, cv_accuracy, None, {}, [])
 
@@ -66,10 +69,10 @@ class Bench:
         mistakes = [(int(ids[row]), float(score[row])) for row in wrong]
         return Fit(model, cv_accuracy, trial.accuracy, _described(trial), mistakes)
 
-    def _cross_validate(self, method: str, options: dict[str, Any]) -> float:
+    def _cross_validate(self, method: str, options: dict[str, Any], watch: Watch) -> float:
         taught = self._protocol.cycling
         folds = FOLDS if len(taught) <= MANY else FOLDS_IF_MANY
-        right = (self._protocol.cross_validate(method, folds, **options) > 0) == taught
+        right = (self._protocol.cross_validate(method, folds, watch=watch, **options) > 0) == taught
         by_chance = ~self._data.by_detector[self.train]
         return 100 * float(right[by_chance].mean() if by_chance.any() else right.mean())
 

@@ -1,7 +1,6 @@
 """The job that runs one part of an evaluation."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import asdict
 
 from django.db import transaction
@@ -9,6 +8,7 @@ from django.utils import timezone
 
 import detection
 from detection.protocol import Protocol, Trial, groups, summarise
+from detection.protocol.watch import stretch
 from jobs.detectors import evaluations, snapshots
 from jobs.models.detectors import Evaluation, Part, Split
 from jobs.models.job import Job
@@ -27,9 +27,12 @@ def run_part(run: Run) -> None:
 
     finished = set(part.splits.values_list("index", flat=True))
     wanted = range(part.start, part.stop)
-    protocol = _protocol(evaluation, pulse=lambda: run.progress(len(finished) / len(wanted)))
+    protocol = _protocol(evaluation)
     for index in sorted(set(wanted) - finished):
-        trials = {method: asdict(protocol.run(method, index)) for method in part.methods}
+        watch = stretch(run.progress, len(finished) / len(wanted), 1 / len(wanted))
+        trials = {
+            method: asdict(protocol.run(method, index, watch=watch)) for method in part.methods
+        }
         # A worker that was taken for dead may store the same split, with the same result.
         split = Split(part=part, index=index, trials=trials)
         Split.objects.bulk_create([split], ignore_conflicts=True)
@@ -43,7 +46,7 @@ def run_part(run: Run) -> None:
         evaluation.save(update_fields=["summary"])
 
 
-def _protocol(evaluation: Evaluation, pulse: Callable[[], object]) -> Protocol:
+def _protocol(evaluation: Evaluation) -> Protocol:
     data = snapshots.load(evaluation.study, snapshots.stored(evaluation.snapshot))
     return Protocol(
         detection.with_retail(data.margin, data.price),
@@ -51,7 +54,6 @@ def _protocol(evaluation: Evaluation, pulse: Callable[[], object]) -> Protocol:
         seed=evaluation.seed,
         groups=groups(evaluation.group, data.stations, data.start_dates),
         changes=evaluation.changes,
-        pulse=pulse,
     )
 
 

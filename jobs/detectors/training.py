@@ -1,7 +1,6 @@
 """The retraining job: new versions of the fast detectors, or of the LSTMs."""
 
 import io
-from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,6 +8,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
 import detection
+from detection.protocol.watch import stretch
 from detection.registry import FAST_METHODS, LSTM_METHODS, THRESHOLD_METHODS
 from jobs import files
 from jobs.detectors import snapshots, triggers, versions
@@ -40,12 +40,9 @@ def retrain(run: Run) -> None:
 
     sizes = [*run.params.get("earlier", []), len(rows)]
 
-    def report(step: int, fraction: float, message: str) -> None:
-        run.progress((step + fraction) / len(sizes), message)
-
     try:
         drafts = [
-            _train(run, rows[:size], circumstances, partial(report, step))
+            _train(run, rows[:size], circumstances, step / len(sizes), 1 / len(sizes))
             for step, size in enumerate(sizes)
         ]
     except BaseException:
@@ -66,13 +63,13 @@ def _train(
     run: Run,
     rows: snapshots.Rows,
     circumstances: dict[str, Any],
-    report: Callable[[float, str], None],
+    done: float,
+    share: float,
 ) -> Draft:
+    """Train on `rows`, which takes the job's progress from `done` on by `share`."""
     methods = LSTM_METHODS if run.job.kind == triggers.LSTMS else FAST_METHODS
     work = {method: THRESHOLD_WORK if method in THRESHOLD_METHODS else 1 for method in methods}
-    done, doing = 0.0, ""
-    data = snapshots.load(run.study, rows)
-    bench = Bench(data, circumstances["changes"], pulse=lambda: report(done, doing))
+    bench = Bench(snapshots.load(run.study, rows), circumstances["changes"])
     training = Training(
         study=run.study,
         windows=len(rows),
@@ -83,8 +80,9 @@ def _train(
     )
     mistakes = []
     for method in methods:
-        doing = f"Training {method} on {training.trained_on:,} windows"
-        fit = bench.fit(method, run.params.get("options", {}))
+        report = partial(run.progress, message=f"Training {method}")
+        length = share * work[method] / sum(work.values())
+        fit = bench.fit(method, run.params.get("options", {}), stretch(report, done, length))
         packed = io.BytesIO()
         detection.save(fit.model, packed)
         name = f"{_folder(run, run.job.attempt)}/{method}-{len(rows)}.detector"
@@ -98,7 +96,7 @@ def _train(
             test=fit.test,
         )
         mistakes.append(Mistakes(version=version, windows=fit.mistakes))
-        done += work[method] / sum(work.values())
+        done += length
     return Draft(rows, training, mistakes)
 
 

@@ -32,11 +32,11 @@ def check(study: Study) -> None:
     windows = cycling + others
     if shortfall(cycling, others):
         return
-    if windows >= next_milestone(_windows_seen(last)) or _targets_changed_since(study, last):
+    if windows >= next_milestone(windows_seen(last)) or _targets_changed_since(study, last):
         enqueue(study, FAST, windows=windows)
     elif windows >= FIRST_LSTMS:
         last = last_job(study, LSTMS)
-        if not (last and last.is_active) and windows >= 2 * _windows_seen(last):
+        if not (last and last.is_active) and windows >= 2 * windows_seen(last):
             enqueue(study, LSTMS, windows=windows)
 
 
@@ -91,7 +91,7 @@ def set_changes(study: Study, changes: str, *, by: User | None) -> None:
         chosen.save(update_fields=["changes"])
         audit.record(study, f"Set the detectors to read {changes} changes", by=by)
         if last := last_job(study, FAST):
-            enqueue(study, FAST, by=by, windows=_windows_seen(last))
+            enqueue(study, FAST, by=by, windows=windows_seen(last))
 
 
 def enqueue(study: Study, kind: str, *, by: User | None = None, **params: Any) -> Job:
@@ -112,7 +112,7 @@ def last_job(study: Study, kind: str) -> Job | None:
     return study.jobs.filter(kind=kind).first()
 
 
-def _windows_seen(job: Job | None) -> int:
+def windows_seen(job: Job | None) -> int:
     return job.result.get("windows", job.params["windows"]) if job else 0
 
 

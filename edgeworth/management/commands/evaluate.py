@@ -23,7 +23,7 @@ class Command(FileCommand):
 
     def handle(self, **options: Any) -> None:
         import detection
-        from edgeworth.accuracy_table import accuracy_table
+        from detection.accuracy_table import accuracy_table
         from edgeworth.labelled import read_labelled
 
         methods = method_options.chosen_methods(options["methods"])
@@ -39,5 +39,5 @@ class Command(FileCommand):
         if options["json"]:
             self.print_json(rows)
         else:
-            title = f"Medians over splits of {len(data.cycling):,} windows ({options['rule']} rule)"
-            self.stdout.write(accuracy_table(title, rows))
+            title = f"Accuracy on {len(data.cycling):,} windows ({options['rule']} rule)"
+            self.stdout.write(accuracy_table(title, rows).to_text())

@@ -27,8 +27,8 @@ class Command(FileCommand):
         method_options.add_fitting(parser, changes="retail")  # as the authors' package does
 
     def handle(self, *, source: Path, **options: Any) -> None:
+        from detection.accuracy_table import accuracy_table
         from detection.published import MARKETS, TABLES
-        from edgeworth.accuracy_table import accuracy_table
 
         methods = method_options.chosen_methods(options["methods"])
         if not any(method in table.accuracy for table in TABLES.values() for method in methods):
@@ -48,7 +48,7 @@ class Command(FileCommand):
                     f"{MARKETS[market]}. {TABLES[name].title}: {table['windows']:,} windows "
                     f"(published: {table['published_windows']:,})"
                 )
-                self.stdout.write(accuracy_table(title, table["methods"]) + "\n\n")
+                self.stdout.write(accuracy_table(title, table["methods"]).to_text() + "\n\n")
 
     def _market(self, market: str, path: Path, methods: list[str], options: dict[str, Any]) -> Rows:
         import detection

@@ -1,20 +1,8 @@
-from django.http import HttpRequest, HttpResponse
-from django.template.response import TemplateResponse
-from django.urls import path
+"""The Detectors area, and the dashboard's accuracy panel."""
 
-from frontend.views.access import admin_page
-from labeling.models import Member, Study
+from frontend.views.detectors import evaluate, overview, version
+from frontend.views.detectors.panel import accuracy_panel
 
+__all__ = ["accuracy_panel", "urlpatterns"]
 
-@admin_page
-def page(request: HttpRequest, me: Member) -> HttpResponse:
-    return TemplateResponse(request, "study/base.html")
-
-
-def accuracy_panel(study: Study) -> dict[str, object]:
-    return {}
-
-
-urlpatterns = [
-    path("studies/<slug:study>/detectors/", page, name="detectors"),
-]
+urlpatterns = overview.urlpatterns + version.urlpatterns + evaluate.urlpatterns

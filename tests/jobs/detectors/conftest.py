@@ -1,9 +1,8 @@
 import pytest
 
-from tests.detectors import QUICK_METHODS
+from tests.detectors import train_quick_methods_only
 
 
 @pytest.fixture
 def quick(monkeypatch):
-    """Retrain three threshold methods only, where the test is not about the methods."""
-    monkeypatch.setattr("jobs.detectors.training.FAST_METHODS", QUICK_METHODS)
+    train_quick_methods_only(monkeypatch)

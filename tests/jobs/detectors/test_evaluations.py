@@ -28,9 +28,9 @@ def fits(monkeypatch):
 
     log, real = Log(), Protocol.run
 
-    def run(self, method, index):
+    def run(self, method, index, **options):
         log.before(method, index)
-        trial = real(self, method, index)
+        trial = real(self, method, index, **options)
         log.append((method, index))
         return trial
 

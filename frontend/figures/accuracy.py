@@ -1,0 +1,45 @@
+"""Each method's held-out accuracy as labels grow."""
+
+from collections.abc import Mapping
+
+from frontend.figures import BLUE, GREEN, GREY, ORANGE, PINK, Figure
+
+LEARNED = {"shape": BLUE, "e_rf": ORANGE, "lstm": GREEN, "e_lstm": PINK}
+
+
+def as_labels_grow(curves: Mapping[str, Mapping[int, float]]) -> Figure:
+    """`curves` maps a method to its accuracy at each number of windows."""
+    simple = [method for method in curves if method not in LEARNED]
+    data = [
+        _line(method, curves[method], GREY, width=1)
+        | {
+            "name": "threshold methods",
+            "legendgroup": "thresholds",
+            "legendrank": 2000,
+            "showlegend": method == simple[0],
+            "opacity": 0.55,
+        }
+        for method in simple
+    ]
+    data += [_line(m, curves[m], colour, width=2.5) for m, colour in LEARNED.items() if m in curves]
+    layout = {
+        "height": 320,
+        "showlegend": True,
+        "legend": {"traceorder": "normal"},
+        "xaxis": {"title": {"text": "Complete windows"}, "rangemode": "tozero"},
+        "yaxis": {"title": {"text": "Held-out accuracy"}, "ticksuffix": "%"},
+    }
+    return {"data": data, "layout": layout}
+
+
+def _line(method: str, curve: Mapping[int, float], colour: str, *, width: float) -> Figure:
+    windows = sorted(curve)
+    return {
+        "x": windows,
+        "y": [round(curve[count], 2) for count in windows],
+        "name": method,
+        "mode": "lines+markers",
+        "line": {"color": colour, "width": width},
+        "marker": {"size": 2 + 2 * width},
+        "hovertemplate": method + ": %{y:.1f}% with %{x:,} windows<extra></extra>",
+    }
