@@ -79,7 +79,7 @@ def _insert_unlabelled(template: Window, windows: Sequence[NewWindow]) -> None:
     """One plain INSERT. `bulk_create` spends most of its time building the same statement."""
     if not windows:
         return
-    fields = [field for field in Window._meta.concrete_fields if not field.primary_key]
+    fields = [f for f in Window._meta.concrete_fields if not (f.primary_key or f.has_db_default())]
     usual = {
         f.attname: f.get_db_prep_save(getattr(template, f.attname), connection) for f in fields
     }
