@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from jobs.detectors import evaluations, plan
 from jobs.models.detectors import Evaluation
+from labeling import dataset
 from labeling.api.base import StudyView
 
 LISTED = 20
@@ -74,7 +75,7 @@ class Estimate(StudyView):
     def get(self, request: Request, study: str) -> Response:
         given = SplitsSerializer(data=request.query_params)
         given.is_valid(raise_exception=True)
-        windows = evaluations.usable(self.study).count()
+        windows = dataset.random_sample(self.study).count()
         seconds = plan.estimate(windows, **given.validated_data)
         return Response({"windows": windows, "seconds": seconds})
 

@@ -26,9 +26,9 @@ def snapshot(version: Version) -> HttpResponse:
     study = version.training.study
     data = snapshots.load(study, snapshots.stored(version.training.snapshot))
     rows: list[list[Cell]] = [
-        [station, str(start), int(target), _use(station, by_detector)]
-        for station, start, target, by_detector in zip(
-            data.stations, data.start_dates, data.target, data.by_detector, strict=True
+        [station, str(start), int(target), _use(station, random)]
+        for station, start, target, random in zip(
+            data.stations, data.start_dates, data.target, data.random, strict=True
         )
     ]
     columns = [(name, TEXT) for name in ("uuid", "start_date", "cycling", "use")]
@@ -63,10 +63,10 @@ def table_file(evaluation: Evaluation, ending: str) -> HttpResponse:
     return _attachment(found.to_latex(), name, "application/x-tex")
 
 
-def _use(station: str, by_detector: bool) -> str:
+def _use(station: str, random: bool) -> str:
     if not snapshots.is_held_out(station):
         return "training"
-    return "none" if by_detector else "test"
+    return "test" if random else "none"
 
 
 def _attachment(text: str, name: str, kind: str) -> HttpResponse:

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import QuerySet
 
 from jobs import dispatch
 from jobs.detectors import plan, snapshots, triggers, versions
 from jobs.models.detectors import Evaluation, Part
 from jobs.models.job import Job, Queue
-from labeling import audit, dataset
+from labeling import audit
 from labeling.errors import Refused
-from labeling.models import Study, Window
+from labeling.models import Study
 
 ACTIVE = (Job.State.QUEUED, Job.State.RUNNING)
 
@@ -27,17 +26,12 @@ class Status:
     error: str = ""
 
 
-def usable(study: Study) -> QuerySet[Window]:
-    """Accuracy comes only from windows that were labelled by chance."""
-    return dataset.with_targets(study).filter(by_detector=False)
-
-
 def start(
     study: Study, *, splits: int, lstm_splits: int, group: str, by: User | None
 ) -> Evaluation:
     circumstances = snapshots.circumstances(study)
     rows = snapshots.take(study)
-    rows = rows[~rows["by_detector"]]
+    rows = rows[rows["random"]]  # the others would bias accuracy
     cycling = int(np.count_nonzero(rows["target"]))
     if missing := triggers.shortfall(cycling, len(rows) - cycling):
         raise Refused(missing, code="too_few_labels")

@@ -34,8 +34,8 @@ class Bench:
         self._data, self._changes = data, changes
         self._inputs = detection.with_retail(data.margin, data.price)
         held_out = np.array([is_held_out(station) for station in data.stations])
-        # Windows that a detector picked are its hardest, so they would understate accuracy.
-        self.train, self.test = ~held_out, held_out & ~data.by_detector
+        # Active learning and early stop favour some windows, which would bias accuracy.
+        self.train, self.test = ~held_out, held_out & data.random
         taught = data.target[self.train]
         if len(taught) < FEWEST_WINDOWS or taught.all() or not taught.any():
             raise Refused(
@@ -73,7 +73,7 @@ class Bench:
         taught = self._protocol.cycling
         folds = FOLDS if len(taught) <= MANY else FOLDS_IF_MANY
         right = (self._protocol.cross_validate(method, folds, watch=watch, **options) > 0) == taught
-        by_chance = ~self._data.by_detector[self.train]
+        by_chance = self._data.random[self.train]
         return 100 * float(right[by_chance].mean() if by_chance.any() else right.mean())
 
 

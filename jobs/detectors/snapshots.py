@@ -4,6 +4,7 @@ import hashlib
 from typing import Any
 
 import numpy as np
+from django.db.models import BooleanField, ExpressionWrapper
 from django.utils import timezone
 from numpy.typing import NDArray
 
@@ -14,7 +15,7 @@ from labeling.dataset import Dataset
 from labeling.errors import Refused
 from labeling.models import Study
 
-ROW = np.dtype([("id", "<i8"), ("target", "?"), ("by_detector", "?")])
+ROW = np.dtype([("id", "<i8"), ("target", "?"), ("random", "?")])
 READ_AT_ONCE = 5000
 
 Rows = NDArray[np.void]
@@ -38,7 +39,8 @@ def circumstances(study: Study) -> dict[str, Any]:
 
 def take(study: Study) -> Rows:
     """The windows that have a target, in the order they completed."""
-    found = dataset.with_targets(study).values_list("pk", "target", "by_detector")
+    random = ExpressionWrapper(dataset.is_random(study), BooleanField())
+    found = dataset.with_targets(study).values_list("pk", "target", random)
     return np.array(list(found), dtype=ROW)
 
 
@@ -69,5 +71,5 @@ def load(study: Study, rows: Rows) -> Dataset:
         price=column("price"),
         margin=column("margin"),
         target=rows["target"],
-        by_detector=rows["by_detector"],
+        random=rows["random"],
     )

@@ -82,7 +82,7 @@ def test_evaluate_prints_the_librarys_figures(labelled):
 def test_mixed_label_counts_are_warned_of(tmp_path):
     file = write(tmp_path / "w.json", labels=lambda row: [int(DRAWN.cycling[row])] * (row % 3))
     out, warnings = run("evaluate", file, "--methods", "nmc")
-    assert "of 40 windows" in out
+    assert "on 40 windows" in out
     assert "Left out 20 windows" in warnings
     assert "20 have 1, 20 have 2" in warnings
 

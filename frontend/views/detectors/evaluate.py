@@ -13,6 +13,7 @@ from frontend.views.access import admin_page, back
 from jobs import workers
 from jobs.detectors import downloads, evaluations, plan, triggers
 from jobs.models.detectors import Evaluation
+from labeling import dataset
 from labeling.models import Member
 
 LISTED = 10
@@ -58,7 +59,7 @@ def roughly(seconds: float) -> str:
 @admin_page
 def evaluate(request: HttpRequest, me: Member) -> HttpResponse:
     study = me.study
-    counts = triggers.count_targets(evaluations.usable(study))
+    counts = triggers.count_targets(dataset.random_sample(study))
     form = EvaluateForm(request.POST or None, windows=sum(counts))
     if form.is_valid():
         started = evaluations.start(study, splits=plan.SPLITS, by=me.user, **form.cleaned_data)

@@ -14,7 +14,7 @@ from labeling.errors import Refused
 from tests.detectors import label
 
 
-class PowerCut(BaseException):
+class PowerCut(SystemExit):
     """Like a killed worker, it leaves the job's row as it was."""
 
 
@@ -57,7 +57,7 @@ def test_the_table_is_the_librarys_for_the_labels_at_the_start(study, run_jobs, 
     monkeypatch.setattr(plan, "PART_SECONDS", 0.01)
     label(study, 40)
     study.windows.filter(pk=dataset.with_targets(study)[0].pk).update(by_detector=True)
-    data = dataset.load(study, evaluations.usable(study))
+    data = dataset.load(study, dataset.random_sample(study))
     evaluation = start(study, group="station")
     label(study, 10)
     run_jobs()

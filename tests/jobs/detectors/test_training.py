@@ -67,6 +67,15 @@ def test_windows_that_a_detector_picked_teach_but_do_not_test(study, quick):
     assert version.accuracy is None
 
 
+def test_windows_that_stopped_early_teach_but_do_not_test(study, quick):
+    label(study, 80)
+    study.windows.filter(completed_at=None).update(batch=2, position=0)  # all else is ahead of them
+    study.windows.filter(target=False).update(stoppable=True)
+    version = train(study)
+    assert version.training.windows == 80
+    assert version.training.tested_on == held_out(study).filter(target=True).count()
+
+
 def test_labels_of_held_out_stations_alone_are_not_enough(study, run_jobs):
     label(study, 150)
     study.windows.exclude(pk__in=list(held_out(study).values_list("pk", flat=True))).update(
