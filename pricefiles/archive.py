@@ -66,7 +66,9 @@ class Archive:
         if earlier := self.written.pop(self.manifest["files"].get(part), None):
             earlier.unlink()
         name = f"{part}-{uuid.uuid4().hex[:12]}.parquet"
-        frame.write_parquet(self.scratch / name, compression="zstd", compression_level=1)
+        frame.write_parquet(
+            self.scratch / name, compression="zstd", compression_level=1, statistics=False
+        )
         self.written[name] = self.scratch / name
         self.manifest["files"][part] = name
 

@@ -110,16 +110,16 @@ class Import:
     def _take_files(self) -> Iterator[Windows | None]:
         """Yields the windows of window files, and None after each batch of any other file."""
         report, intake = self._report, self._intake
-        for content, before in each_content(self._files, intake.options.encoding, report.note):
+        for content, share in each_content(self._files, intake.options.encoding, report.note):
             if isinstance(content, JsonText) or any(map(holds_windows, content)):
                 for chunk in self._ready_made.read(content):
-                    self._progress(_READING * before, f"Read {self._ready_made.count:,} windows")
+                    self._progress(_READING * share(), f"Read {self._ready_made.count:,} windows")
                     yield chunk
             elif any(map(is_aip, content)):
                 self._aip.append(content)  # which sheet to read depends on the fuel
             else:
                 for _ in intake.take(content):
-                    self._progress(_READING * before, f"Read {report.rows_read:,} rows")
+                    self._progress(_READING * share(), f"Read {report.rows_read:,} rows")
                     yield None
 
     def _check_taken(self) -> None:
@@ -127,7 +127,7 @@ class Import:
         if self._makes_windows():
             return
         if self._ready_made.count and (self._wholesale or self._aip):
-            raise PriceFileError("Files of windows hold their own margins. Leave out --wholesale.")
+            raise PriceFileError("Files of windows hold their own margins. Give no wholesale file.")
         if not self._ready_made.count:
             names = ", ".join(Path(file).name for file in [*self._files, *self._wholesale][:3])
             dropped = self._report.rows_dropped | self._report.windows_dropped

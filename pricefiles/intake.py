@@ -26,8 +26,6 @@ from pricefiles.weeks import Weeks
 
 # Where prices change this often in a day, the day's last one says little about the day.
 MANY_REPORTS_A_DAY = 4
-# No market's price level moves this much; two units differ by at least ten times.
-UNIT_JUMP = 5
 SAMPLE_ROWS, SAMPLE_COLUMNS = 4, 40
 
 
@@ -122,6 +120,10 @@ class Intake:
                 yield
         finally:  # a preview stops early
             self.days.update(covered_by(reader.days, stations))
+        if self.fuel.name and not (layout.fuel_columns or "fuel" in layout.columns):
+            self.report.note(
+                table.name, f"No column names a fuel; all rows count as {self.fuel.name}."
+            )
         if not reader.rows:
             self.report.note(table.name, "There are no rows below the header.")
         if reader.days:
@@ -130,12 +132,7 @@ class Intake:
     def _settle(self, table: Table, layout: Layout, reports: pl.DataFrame) -> None:
         manifest, options = self.archive.manifest, self.options
         level = units.typical(reports["price"].head(10_000)) or 1
-        usual = manifest.setdefault("typical_price", level)
-        if not 1 / UNIT_JUMP < level / usual < UNIT_JUMP:
-            raise PriceFileError(
-                f"{table.name}: the units disagree. A typical price was read as {level:g} cents a "
-                f"litre, against {usual:g} in earlier files. Give its unit (--unit)."
-            )
+        units.check_level(table.name, level, manifest.setdefault("typical_price", level))
         if "wholesale" in reports and reports["wholesale"].count():
             manifest["wholesale_column"] = True
         if manifest.setdefault("usual_terminal", layout.terminal) != layout.terminal:

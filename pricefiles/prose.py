@@ -42,13 +42,12 @@ def _reading(report: Json) -> list[str]:
     sentences = [
         f"We read {report['rows_read']:,} rows from {len(tables):,} "
         f"{'file' if len(tables) == 1 else 'files'} ({sources}){dates}, and kept "
-        f"{report['rows_kept']:,} new{fuel} price reports; the files have such prices for "
-        f"{report['stations']:,} stations."
+        f"{report['rows_kept']:,}{fuel} price reports of {report['stations']:,} stations."
     ]
     if report["rows_dropped"]:
         sentences.append(f"Rows dropped: {_reasons(report['rows_dropped'])}.")
     if report["outliers"]:
-        sentences.append(f"Prices flagged but kept unaltered: {_reasons(report['outliers'])}.")
+        sentences.append(f"Prices flagged: {_reasons(report['outliers'])}.")
     return [*sentences, *_method(settings)]
 
 

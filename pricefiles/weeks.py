@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -9,12 +10,15 @@ import numpy as np
 import polars as pl
 
 from pricefiles import limits
+from pricefiles.ahead import map_ahead
 from pricefiles.archive import Archive
+from pricefiles.merging import CONFLICT, Merged, merged
 from pricefiles.report import EXAMPLES, ImportReport
-from pricefiles.sources.units import typical
+from pricefiles.sources import units
 from pricefiles.stations import Stations
 
-OUTLIER_FACTOR = 2
+MANY_CONFLICTS = 0.2  # of all rows
+FEWEST_FOR_A_LEVEL = 7
 _FIRST_MONDAY = date(1969, 12, 29)
 
 
@@ -42,73 +46,50 @@ class Weeks:
 
     def merge(self) -> Iterator[float]:
         """File what was added, yielding the share done."""
-        for done, monday in enumerate(sorted(self.waiting), start=1):
-            parts = [pl.read_ipc(path.read_bytes()) for path in self.waiting[monday]]
-            self._merge(f"week-{monday}", pl.concat(parts, how="diagonal", rechunk=True))
-            for path in self.waiting[monday]:
-                path.unlink()
+        for done, (monday, week) in enumerate(map_ahead(self._merge, sorted(self.waiting)), 1):
+            self._record(monday, week)
             yield done / len(self.waiting)
         self.stations.save()
         self.report.stations = int(self.seen.sum())
+        conflicts = self.report.rows_dropped.get(CONFLICT)
+        if conflicts and conflicts.count > MANY_CONFLICTS * self.report.rows_read:
+            self.report.note(
+                "",
+                "Many rows share a station and a time but not a price, and the last of each was "
+                "used. If they are different fuels, say which column holds that (--fuel-column).",
+            )
 
     def between(self, first: date, last: date) -> Iterator[pl.DataFrame]:
-        monday = first - timedelta(first.weekday())
-        while monday <= last:
-            if (reports := self.archive.get(f"week-{monday}")) is not None:
-                inside = first <= monday and monday + timedelta(6) <= last
-                yield (
-                    reports
-                    if inside
-                    else reports.filter(pl.col("time").dt.date().is_between(first, last))
-                )
-            monday += timedelta(7)
+        def read(monday: date) -> pl.DataFrame | None:
+            reports = self.archive.get(f"week-{monday}")
+            if reports is None or first <= monday <= last - timedelta(6):
+                return reports
+            return reports.filter(pl.col("time").dt.date().is_between(first, last))
 
-    def _merge(self, part: str, new: pl.DataFrame) -> None:
-        new, earlier = _latest(new)
-        same = (
-            earlier.join(new, on=["station", "instant", "price"], how="semi", maintain_order="left")
-            if earlier.height
-            else earlier
-        )
-        self._count("repeats another row", same)
-        if earlier.height > same.height:
-            others = earlier.join(
-                same, on=["station", "instant", "price"], how="anti", maintain_order="left"
-            )
-            self._count("a later row gives the same station and time another price", others)
-        old = self.archive.get(part)
-        merged, fresh = new, new
-        if old is not None:
-            fresh = new.join(
-                old, on=["station", "instant", "price"], how="anti", maintain_order="left"
-            )
-            self.report.rows_dropped.add("imported before", new.height - fresh.height)
-            merged, _ = _latest(pl.concat([old, new], how="diagonal"))
-            if corrected := old.height + fresh.height - merged.height:
-                self.report.outliers.add("replaces a price imported before", corrected)
-        if old is None or not merged.equals(old):
-            self.archive.put(part, merged)
-        level = typical(merged["price"]) or 0
-        odd = fresh.filter(
-            ~pl.col("price").is_between(level / OUTLIER_FACTOR, level * OUTLIER_FACTOR)
-        )
-        reason = "over twice or under half the week's median"
-        self.report.outliers.add(reason, odd.height, self._examples(odd))
+        days = range(first.toordinal() - first.weekday(), last.toordinal() + 1, 7)
+        weeks = map_ahead(read, map(date.fromordinal, days))
+        return (reports for reports in weeks if reports is not None)
 
-    def _count(self, reason: str, reports: pl.DataFrame) -> None:
-        self.report.rows_dropped.add(reason, reports.height, self._examples(reports))
+    def _merge(self, monday: date) -> tuple[date, Merged]:
+        parts = [pl.read_ipc(path.read_bytes()) for path in self.waiting[monday]]
+        new = pl.concat(parts, how="diagonal", rechunk=True)
+        del parts
+        week = merged(self.archive.get(f"week-{monday}"), new)
+        if week.reports is not None:
+            self.archive.put(f"week-{monday}", week.reports)
+        for path in self.waiting[monday]:
+            path.unlink()
+        return monday, replace(week, reports=None)
 
-    def _examples(self, reports: pl.DataFrame) -> Iterator[str]:
-        for station, time, price in reports.head(EXAMPLES)[["station", "time", "price"]].rows():
-            yield f"{self.stations.uuids[station]} at {time}: {price:g} cents"
-
-
-def _latest(reports: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The last row of each station and second, in order of time; and the rows before those."""
-    key = (
-        reports["instant"].dt.epoch("s").to_numpy() * limits.STATIONS
-        + reports["station"].to_numpy()
-    )
-    order = np.argsort(key, kind="stable")
-    last = np.append(np.diff(key[order]) != 0, True)
-    return reports[order[last]], reports[order[~last]]
+    def _record(self, monday: date, week: Merged) -> None:
+        if week.size >= FEWEST_FOR_A_LEVEL:
+            usual = self.archive.manifest["typical_price"]
+            units.check_level(f"The week from {monday}", week.level, usual)
+        for tally, found in [
+            (self.report.rows_dropped, week.dropped),
+            (self.report.outliers, week.flagged),
+        ]:
+            for reason, reports in found.items():
+                rows = reports.head(EXAMPLES)[["station", "time", "price"]].rows()
+                examples = (f"{self.stations.uuids[s]} at {t}: {p:g} cents" for s, t, p in rows)
+                tally.add(reason, reports.height, examples)

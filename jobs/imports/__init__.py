@@ -3,7 +3,6 @@
 JOBS = {
     "import": "jobs.imports.run.import_files",
     "preview-import": "jobs.imports.run.preview_files",
-    "tidy-import": "jobs.imports.run.tidy",
 }
 CHECKS = ["jobs.imports.uploads.forget_abandoned"]
 LANE = "import"

@@ -4,7 +4,7 @@ ROLES = {
     "station": "Station",
     "time": "Date, or date and time",
     "price": "Retail price",
-    "fuel": "Fuel",
+    "fuel": "Kind of fuel",
     "clock": "Time of day, if apart",
     "wholesale": "Wholesale price",
     "brand": "Brand",

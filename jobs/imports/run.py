@@ -1,4 +1,4 @@
-"""The jobs: preview some files, import them, and tidy up after a cancelled import."""
+"""The jobs: preview some files, and import them."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -7,9 +7,9 @@ from functools import partial
 from django.utils import timezone
 
 import pricefiles
-from jobs import dispatch
 from jobs.imports import LANE, kept, outcome, uploads
 from jobs.models.imports import PriceImport
+from jobs.models.job import Job
 from jobs.runner import Run, Stopped
 from labeling import audit, tally, windows
 from labeling.errors import Refused
@@ -26,24 +26,29 @@ def preview_files(run: Run) -> None:
 
 def import_files(run: Run) -> None:
     found = _found(run)
-    tidy(run)
+    _tidy(run)
     try:
         _import(run, found)
-    except Stopped:
-        # The next import may have begun, so tidying must wait its turn in the lane.
-        dispatch.enqueue(run.study, "tidy-import", title="Tidy up", lane=LANE, listed=False)
-        raise
     except BaseException:
-        tidy(run)
+        # A job that is to run again tidies when it does.
+        if not run.study.jobs.filter(pk=run.job.pk, state=Job.State.QUEUED).exists():
+            _tidy(run)
         raise
     uploads.delete_files(found)
     if run.study.recount_due:
         tally.recount(run.study)
 
 
-def tidy(run: Run) -> None:
-    windows.discard_unfinished(run.study, partial(_still_ours, run))
-    _still_ours(run)
+def _tidy(run: Run) -> None:
+    """Remove what an unfinished import wrote, unless another has begun and may own it."""
+
+    def alone() -> None:
+        running = run.study.jobs.filter(lane=LANE, state=Job.State.RUNNING)
+        if running.exclude(pk=run.job.pk, attempt=run.job.attempt).exists():
+            raise Stopped
+
+    windows.discard_unfinished(run.study, alone)
+    alone()
     kept.sweep(run.study)
 
 

@@ -9,10 +9,11 @@ from pricefiles import limits
 from pricefiles.errors import PriceFileError
 from pricefiles.names import KNOWN
 from pricefiles.reading.delimited import delimited_table
-from pricefiles.reading.files import InputFile, listed, unpacked
+from pricefiles.reading.files import InputFile
 from pricefiles.reading.parquet import parquet_table
 from pricefiles.reading.table import HEAD_ROWS, Table
 from pricefiles.reading.text import Note, utf8_blocks
+from pricefiles.reading.unpacking import Share, listed, unpacked
 from pricefiles.reading.workbooks import workbook_tables
 
 FORMATS = "Give CSV, Excel, Parquet or JSON files, plain, gzipped or zipped."
@@ -26,9 +27,9 @@ class JsonText:
 
 def each_content(
     paths: Iterable[str | Path], encoding: str | None, note: Note
-) -> Iterator[tuple[JsonText | list[Table], float]]:
-    """What each file holds, with the share of the input before it. Use it before the next."""
-    for file, before in unpacked(listed(paths)):
+) -> Iterator[tuple[JsonText | list[Table], Share]]:
+    """What each file holds, and the share of the input read. Use it before the next."""
+    for file, share in unpacked(listed(paths)):
         try:
             content = _contents(file, encoding, note)
         except PriceFileError:
@@ -38,7 +39,7 @@ def each_content(
         if file.optional and not (isinstance(content, list) and any(map(_has_header, content))):
             note(file.name, "No prices were recognised, so it was passed over.")
         else:
-            yield content, before
+            yield content, share
 
 
 def _has_header(table: Table) -> bool:

@@ -1,7 +1,7 @@
 """A table of text cells, from any kind of file, and the search for its header."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -38,6 +38,12 @@ class Table:
         exact_or_alike = (n if n in self.columns else self.keys.get(key(n)) for n in names)
         return next(filter(None, exact_or_alike), None)
 
+    def whole(self, columns: Iterable[str]) -> pl.DataFrame:
+        """These columns in one frame, for tables that are small by nature."""
+        wanted = list(dict.fromkeys(columns))
+        empty = pl.DataFrame(schema={ROW: pl.UInt32} | dict.fromkeys(wanted, pl.String))
+        return pl.concat([empty, *self.batches(wanted)], how="diagonal")
+
     def filled(self, column: str) -> pl.Series:
         return trimmed(self.sample[column]).drop_nulls()
 
@@ -49,7 +55,7 @@ def header_score(row: Row) -> int:
     known, values = sum(key(cell[:50]) in KNOWN for cell in words), cells - words
     # A wide table has days or numbered stations across the top, and perhaps an empty corner.
     days = sum(map(bool, map(_DAY.match, values)))
-    if len(cells) < 2 or (values and not known and days < 7):
+    if len(cells) < 2 or days == 1 or (values and not known and days < 7):
         return 0
     return 2 * (len(cells) + 2 * known) + (not values)
 

@@ -68,6 +68,24 @@ def settle_order(columns: Iterable[pl.Series], name: str, usual: str | None) -> 
     return usual or "dmy"
 
 
+def check_not_swapped(cells: pl.Series, name: str) -> None:
+    """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest."""
+    days = _split(cells.gather_every(1 + len(cells) // 3000))["day"].drop_nulls().unique()
+    converted = [dates.day(text, "ymd") for text in days if text[4:5] == "-"]
+    left = [text for text in days if dates.needs_order(text)]
+    swappable = [day for day in converted if day and day.day != day.month]
+    if (
+        len(swappable) > 1
+        and all(day.day <= 12 for day in swappable)
+        and len({day.month for day in swappable}) > len({day.day for day in swappable})
+        and not any(dates.day(text, "dmy") and dates.day(text, "mdy") for text in left)
+    ):
+        raise PriceFileError(
+            f"{name} has dates like {min(swappable)} beside dates like {min(left, default='')}. A "
+            "spreadsheet has probably swapped their days and months. Use the file as downloaded."
+        )
+
+
 def _split(cells: pl.Series) -> pl.DataFrame:
     text = trimmed(cells.str.normalize("NFKC")).str.to_lowercase()
     text = text.str.replace(r"^(\d{8})t?(\d\d)(\d\d)(\d\d)", "$1 $2:$3:$4")

@@ -32,7 +32,7 @@ def csv_windows(table: Table) -> Iterator[Windows]:
     order = date_order(table, named["start_date"], None)
     for cells in table.batches([*named.values(), *price, *margin, *labels]):
         described = trimmed(cells[named["uuid"]]).is_not_null()
-        cells = cells.filter(described | trimmed(cells[price[0]]).is_not_null())
+        cells = cells.filter(described | numbers(cells[price[0]]).is_not_null())
         if cells.height:
             yield _windows(table.name, cells, order, named, (price, margin, labels))
 

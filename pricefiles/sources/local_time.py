@@ -6,7 +6,7 @@ import polars as pl
 
 from pricefiles.options import Options
 from pricefiles.reading.table import Table
-from pricefiles.reading.times import Order, read_times, settle_order
+from pricefiles.reading.times import Order, check_not_swapped, read_times, settle_order
 from pricefiles.report import ImportReport
 from pricefiles.sources.layout import Layout
 
@@ -76,6 +76,7 @@ def date_order(table: Table, column: str, said: str | None, usual: str | None = 
         batches = (cells[column] for cells in table.batches([column]))
         # A thin sample of a batch is quick, and nearly always enough.
         dates = (part for batch in batches for part in (batch.gather_every(97), batch))
+        check_not_swapped(next(table.batches([column]))[column], table.name)
         return said or settle_order(dates, table.name, usual)
 
     return order

@@ -20,7 +20,7 @@ def read_station_list(table: Table) -> pl.DataFrame | None:
     if "time" in columns or ids.n_unique() < len(ids) / 2:
         return None
     wanted = [columns[role] for role in ("station", *DETAILS) if role in columns]
-    cells = pl.concat(table.batches(wanted))
+    cells = table.whole(wanted)
     stations = pl.DataFrame([codes(cells[columns["station"]]).alias("uuid")])
     stations = stations.hstack(details(cells, columns)).drop_nulls("uuid")
     if "post_code" in stations and table.find("house_number"):

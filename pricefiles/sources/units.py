@@ -6,6 +6,8 @@ from pricefiles.errors import PriceFileError
 from pricefiles.options import CENTS, UNIT_WORDS
 
 SENTINEL = 9999
+# No market's price level moves this much; two units differ by at least ten times.
+UNIT_JUMP = 7
 
 
 def is_price(values: pl.Series) -> pl.Series:
@@ -27,6 +29,14 @@ def check_usual_unit(name: str, source: str, unit: str, level: float) -> None:
         raise PriceFileError(
             f"{name}: {source} prices are in {UNIT_WORDS[unit]}, but a typical one here is "
             f"{level:g}. Give the unit (--unit cents, whole or tenths)."
+        )
+
+
+def check_level(place: str, level: float, usual: float) -> None:
+    if not 1 / UNIT_JUMP < level / usual < UNIT_JUMP:
+        raise PriceFileError(
+            f"{place}: the units disagree. A typical price was read as {level:g} cents a litre, "
+            f"against {usual:g} before. Give each file one unit, and if need be say which (--unit)."
         )
 
 

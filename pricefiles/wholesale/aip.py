@@ -23,11 +23,16 @@ AREAS = pl.DataFrame(
 
 
 def is_aip(table: Table) -> bool:
-    return "tgp" in key(table.columns[0]) and bool(table.find("Sydney", "Perth"))
+    return bool(table.find("Sydney", "Perth") and date_column(table))
+
+
+def date_column(table: Table) -> str:
+    """Its heading is the sheet's title, which names the fuel."""
+    return next((column for name, column in table.keys.items() if "tgps" in name), "")
 
 
 def serves(table: Table, fuel: str | None) -> bool:
     """Whether this sheet, of petrol or of diesel, is the one for the fuel."""
     if key(fuel or "") in {"lpg", "cng", "lng", "ev", "h2"}:
         return False
-    return ("diesel" in key(table.columns[0])) == is_diesel(fuel or "")
+    return ("diesel" in key(date_column(table))) == is_diesel(fuel or "")

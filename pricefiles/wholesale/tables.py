@@ -45,8 +45,9 @@ class WholesaleReader:
             raise PriceFileError(
                 f"{sheets[0].name} has no wholesale price for {self.options.fuel}."
             )
-        cities = [column for column in sheet.columns[1:] if len(sheet.filled(column))]
-        self._read_wide(sheet, sheet.columns[0], cities, "AIP terminal gate prices", "dmy")
+        time = aip.date_column(sheet)
+        cities = [column for column in sheet.columns if column != time]
+        self._read_wide(sheet, time, cities, "AIP terminal gate prices", "dmy")
         self._keep_areas(aip.AREAS)
 
     def _read_own(self, table: Table) -> bool:
@@ -96,7 +97,7 @@ class WholesaleReader:
         wanted = [
             columns[role] for role in ("time", "price", "terminal", "fuel") if role in columns
         ]
-        cells = self._of_fuel(table, pl.concat(table.batches(list(dict.fromkeys(wanted)))), columns)
+        cells = self._of_fuel(table, table.whole(wanted), columns)
         order = date_order(table, columns["time"], self.options.date_order, usual_order)
         written = cells[columns["price"]]
         grouped = self.options.wholesale_unit == "tenths" or reading.groups_thousands(written)
@@ -138,7 +139,7 @@ class WholesaleReader:
         places = {role: columns[role] for role in _AREA if role in columns}
         if "terminal" not in places or len(places) < 2:
             return False
-        cells = pl.concat(table.batches(list(dict.fromkeys(places.values()))))
+        cells = table.whole(places.values())
         areas = pl.DataFrame(details(cells, places)).with_columns(
             terminal=_terminals(cells, places)
         )

@@ -62,7 +62,7 @@ def test_a_corrected_price_replaces_the_old_and_is_flagged(tmp_path):
     first = imported(own_csv(tmp_path / "q.csv", daily_rows()))
     second = imported(own_csv(tmp_path / "fix.csv", [("a", day(1), 199)]), after=first)
     assert second.only[:3] == [170, 199, 172]
-    assert second.counts("outliers") == {"replaces a price imported before": 1}
+    assert second.counts("outliers") == {"an earlier import's price, replaced by this one's": 1}
 
 
 def test_a_later_wholesale_file_releases_the_windows_that_waited(tmp_path, months):

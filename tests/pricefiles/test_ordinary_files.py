@@ -127,3 +127,25 @@ def test_utc_times_are_moved_to_the_market_s_day_or_noted(tmp_path):
     path = own_csv(tmp_path / "p.csv", rows)
     assert imported(path, days=14, timezone="Europe/Berlin").series == {("a", JANUARY_1): PRICES}
     assert "--timezone" in imported(path, days=14).notes
+
+
+def test_dates_that_a_spreadsheet_half_swapped_are_refused(tmp_path):
+    written = [f"2024-{n:02}-01" if n <= 12 else f"{n}/01/2024" for n in range(1, 20)]
+    with pytest.raises(PriceFileError, match="swapped their days and months"):
+        imported(own_csv(tmp_path / "p.csv", [("a", text, 170) for text in written]))
+
+
+def test_two_sound_spellings_in_one_file_are_read(tmp_path):
+    rows = [("a", day(n) if n < 12 else f"{day(n):%d/%m/%Y}", p) for n, p in enumerate(PRICES)]
+    assert imported(own_csv(tmp_path / "p.csv", rows), days=14).only == PRICES
+
+
+def test_a_unit_that_changes_within_a_file_is_caught(tmp_path):
+    rows = [("a", day(n), 170 if n < 70 else 1.7) for n in range(90)]
+    with pytest.raises(PriceFileError, match="week from 2024-03-11: the units disagree"):
+        imported(own_csv(tmp_path / "p.csv", rows))
+
+
+def test_fuels_in_a_column_of_unknown_name_are_suspected(tmp_path):
+    rows = [("a", day(n), price) for n in range(90) for price in (170, 190)]
+    assert "--fuel-column" in imported(own_csv(tmp_path / "p.csv", rows)).notes

@@ -120,3 +120,11 @@ def test_hourly_windows_take_the_day_s_wholesale_price(tmp_path):
     wholesale = write_csv(tmp_path / "w.csv", "date,price", [(day(0), 150), (day(1), 160)])
     result = imported(prices, wholesale=[wholesale], days=2, step="hour")
     assert result.only == [20] * 24 + [10] * 24
+
+
+def test_an_aip_sheet_saved_as_csv_with_its_columns_moved(retail):
+    header = "Perth,Sydney,AVERAGE ULP TGPS (inclusive of GST)"
+    result = margins(retail, header, [(150, 160, day(n)) for n in range(14)], terminal="Sydney")
+    assert result.windows.margin[0, 0] == 10
+    with pytest.raises(PriceFileError, match="no row with a date and a wholesale price"):
+        margins(retail, header, [])

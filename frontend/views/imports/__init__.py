@@ -1,5 +1,6 @@
 """Uploading price files, previewing them, and reading the report of an import."""
 
+import re
 from typing import Any
 
 from django.conf import settings
@@ -48,6 +49,8 @@ def imports(request: HttpRequest, me: Member) -> HttpResponse:
 def one_import(request: HttpRequest, me: Member, number: int) -> HttpResponse:
     found = get_object_or_404(me.study.imports, pk=number)
     context: dict[str, Any] = {"import": found, "warnings": outcome.WARNINGS}
+    notes = (found.report or found.preview or {}).get("notes", [])
+    context |= {"problem": _without_flags(found.problem), "notes": map(_without_flags, notes)}
     if found.is_busy:
         context["workers"] = workers.status()
     elif not found.imported_at:
@@ -57,7 +60,7 @@ def one_import(request: HttpRequest, me: Member, number: int) -> HttpResponse:
             try:
                 start.start(found, form.options(), preview="import" not in request.POST, by=me.user)
             except Refused as refusal:
-                form.add_error(None, str(refusal))
+                form.add_error(None, _without_flags(str(refusal)))
             else:
                 return redirect("import", me.study.slug, number)
         plots = (found.preview or {}).get("plots", [])
@@ -79,6 +82,12 @@ def report(request: HttpRequest, me: Member, number: int) -> HttpResponse:
     headers = {"Content-Disposition": f'attachment; filename="{me.study.slug}-import-{number}.txt"'}
     text = outcome.as_text(found.report or {})
     return HttpResponse(text, content_type="text/plain; charset=utf-8", headers=headers)
+
+
+def _without_flags(message: str) -> str:
+    """Messages name the command's flags, for which the page has fields."""
+    message = re.sub(r" \(--[^)]*\)", "", message)
+    return re.sub(r"(?<!\S)--([a-z-]+)", lambda flag: f"“{flag[1].replace('-', ' ')}”", message)
 
 
 urlpatterns = [

@@ -106,15 +106,13 @@ def test_a_failed_import_stores_nothing(study, bring, tmp_path):
     assert (study.window_count, study.raters_per_window) == (1, 3)
 
 
-def test_a_cancelled_import_stores_nothing(study, bring, months, run_jobs):
+def test_a_cancelled_import_stores_nothing(study, bring, months):
     def cancel_at_the_end(share, doing):
         if doing == "Keeping the reports":
             dispatch.cancel(study.jobs.filter(kind="import"))
 
     with pytest.raises(Refused, match="cancelled"):
         bring(*months, watch=cancel_at_the_end)
-    assert not study.windows.exists()
-    run_jobs()
     assert (Window.objects.count(), stored_files(study, "reports")) == (0, set())
 
 
