@@ -28,6 +28,9 @@ class Supervisor:
                 log.warning("`edgeworth %s` stopped; starting it again", command[0])
                 self._children[index] = self._start(command)
 
+    def pids(self) -> list[int]:
+        return [child.pid for child in self._children]
+
     def ended(self) -> list[str]:
         """The names of the commands that are no longer running."""
         pairs = zip(self._commands, self._children, strict=True)

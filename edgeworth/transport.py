@@ -1,5 +1,7 @@
 """Celery's SQL transport, set up for the embedded broker's SQLite file."""
 
+from typing import Any
+
 from django.conf import settings
 from kombu.transport import sqlalchemy
 from sqlalchemy import Engine, NullPool, create_engine
@@ -17,3 +19,7 @@ class Channel(sqlalchemy.Channel):
 class Transport(sqlalchemy.Transport):
     Channel = Channel
     polling_interval = 0.25  # seconds; the usual 1 is felt on every job
+
+    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+        # A worker takes its next job, or notices Ctrl-C, only between calls.
+        super().drain_events(connection, timeout=self.polling_interval)

@@ -14,7 +14,13 @@ from jobs.models.job import SILENCE, Job, Queue, Worker
 
 SCHEDULER = "scheduler"
 HOST = socket.gethostname()
-NAME = f"{os.getpid()}@{HOST}"  # this worker's, which the processes that it forks inherit
+
+
+def name_of(process: int) -> str:
+    return f"{process}@{HOST}"
+
+
+NAME = name_of(os.getpid())  # this worker's, which the processes that it forks inherit
 
 
 @dataclass(frozen=True)

@@ -1,47 +1,23 @@
 """Fixtures that run the product as real processes, each on a database and broker of its own."""
 
+import json
 import os
 import secrets
-import shutil
-import socket
+import sqlite3
 import subprocess
 import sys
-import time
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import psutil
 import psycopg2
 import pytest
 import requests
 
+from tests.servers import Redis
+from tests.waiting import end, free_port, wait_for
+
 ROOT = Path(__file__).parent.parent
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
-
-
-def wait_for(condition, *, seconds=120):
-    """The first true value of `condition()`."""
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline:
-        with suppress(requests.ConnectionError):
-            if value := condition():
-                return value
-        time.sleep(0.2)
-    raise TimeoutError(f"Not true within {seconds} s")
-
-
-def end(process):
-    """Kill a process that we started, and its descendants."""
-    if process.poll() is None:
-        for member in [*psutil.Process(process.pid).children(recursive=True), process]:
-            with suppress(psutil.NoSuchProcess):
-                member.kill()
-    process.wait()
 
 
 class Site:
@@ -50,7 +26,7 @@ class Site:
     def __init__(self, folder, **environment):
         self.folder, self.port, self.processes = folder, free_port(), []
         self.url = f"http://127.0.0.1:{self.port}"
-        self.log = folder / "log.txt"
+        self.log, self.database = folder / "log.txt", folder / "home" / "edgeworth.sqlite3"
         self.env = os.environ | {
             "DJANGO_SETTINGS_MODULE": "edgeworth.settings",
             "EDGEWORTH_HOME": str(folder / "home"),
@@ -60,17 +36,32 @@ class Site:
         }
         self.env.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)  # set for Playwright's sake
 
-    def run(self, *arguments, check=True):
-        done = subprocess.run(
-            self._command(arguments), env=self.env, cwd=self.folder, capture_output=True, text=True
-        )
+    def run(self, *arguments, check=True, **options):
+        options |= {"env": self.env, "cwd": self.folder, "capture_output": True, "text": True}
+        done = subprocess.run(self._command(arguments), **options)
         assert not (check and done.returncode), done.stderr
         return done
 
-    def start(self, *arguments):
+    def call(self, function, *arguments):
+        """Call a module's function in a process that has this site's database."""
+        module, name = function.__module__, function.__name__
+        code = f"import json, {module}; print(json.dumps({module}.{name}(*{arguments!r})))"
+        return json.loads(self.run("shell", "--no-imports", "-c", code).stdout)
+
+    def query(self, sql):
+        url = self.env["DATABASE_URL"]
+        with closing(psycopg2.connect(url) if url else sqlite3.connect(self.database)) as database:
+            cursor = database.cursor()
+            cursor.execute(sql)
+            rows = cursor.fetchall() if cursor.description else []
+            database.commit()
+            return rows
+
+    def start(self, *arguments, program="edgeworth"):
+        command = self._command(arguments, program)
         with self.log.open("a") as log:
             process = subprocess.Popen(
-                self._command(arguments), env=self.env, cwd=self.folder, stdout=log, stderr=log
+                command, env=self.env, cwd=self.folder, stdout=log, stderr=log
             )
         self.processes.append(process)
         return process
@@ -89,8 +80,8 @@ class Site:
         if self.log.exists():
             print(self.log.read_text())  # pytest shows it if the test failed
 
-    def _command(self, arguments):
-        return [sys.executable, "-m", "edgeworth", *map(str, arguments)]
+    def _command(self, arguments, program="edgeworth"):
+        return [sys.executable, "-m", program, *map(str, arguments)]
 
 
 @pytest.fixture
@@ -109,13 +100,8 @@ def postgres_url():
 
 @pytest.fixture
 def redis_url(tmp_path):
-    if not shutil.which("redis-server"):
-        pytest.skip("redis-server is not on PATH")
-    port = free_port()
-    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-    process = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL)
-    yield f"redis://127.0.0.1:{port}/0"
-    end(process)
+    with closing(Redis(tmp_path)) as server:
+        yield server.url
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 """Making a backup of one instant, while people go on labeling."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, is_zipfile
@@ -105,7 +105,7 @@ def _add_tables(
     counts = {name: model._base_manager.count() for name, model in models.items()}
     total, last_ids = sum(counts.values()), tables.last_ids()
 
-    def lines(model: tables.Model, done: int) -> Iterator[bytes]:
+    def lines(model: tables.Model, done: int) -> Generator[bytes, None, None]:
         for row, line in enumerate(tables.dump(model), start=done):
             if row % REPORT_EVERY == 0:
                 report(row / total, "Copying the database")
@@ -114,6 +114,7 @@ def _add_tables(
     added: dict[str, Table] = {}
     for name, model in models.items():
         done = sum(table.rows for table in added.values())
-        sha256 = archive.add(packed, archive.table_entry(name), lines(model, done))
+        with closing(lines(model, done)) as rows:  # its cursor must not outlive the snapshot
+            sha256 = archive.add(packed, archive.table_entry(name), rows)
         added[name] = Table(list(tables.fields(model)), counts[name], last_ids.get(name, 0), sha256)
     return added

@@ -8,6 +8,10 @@ from edgeworth import database
 
 
 class Command(migrate.Command):
+    def execute(self, *args: Any, **options: Any) -> Any:
+        with database.explained():  # Django's checks connect before `handle` does
+            return super().execute(*args, **options)
+
     def handle(self, *args: Any, **options: Any) -> None:
         only_looks = options["plan"] or options["check_unapplied"]
         with database.schema_lock() as executor:

@@ -17,7 +17,7 @@ from django.db import connections
 from edgeworth import broker, links
 from edgeworth.command import DatabaseCommand
 from edgeworth.supervisor import Supervisor
-from jobs import locks
+from jobs import locks, workers
 from labeling import accounts, members
 
 HOST = "127.0.0.1"
@@ -55,6 +55,8 @@ class Command(DatabaseCommand):
                     _keep_running(supervisor, stopping)
             finally:
                 supervisor.stop()
+                for pid in supervisor.pids():  # for a worker that was cut off before it could
+                    workers.retire(workers.name_of(pid))
         self.stderr.write("Edgeworth has stopped.")
 
 

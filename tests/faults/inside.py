@@ -1,0 +1,48 @@
+"""What the fault tests run within a site's own processes."""
+
+import os
+import signal
+import time
+
+from django.conf import settings
+
+from jobs import dispatch
+from jobs.detectors import triggers
+from jobs.models.job import Job
+from labeling import accounts, audit
+from labeling.models import Study
+from tests.factories import add_windows, make_member, make_study
+
+
+def set_up():
+    """Two RAs' tokens. Being two, they complete no window, and so set off no retraining."""
+    study = make_study("market", count=3000)
+    users = [make_member(study, name).user for name in ("ra1", "ra2")]
+    return [accounts.issue_token(user, name="test") for user in users]
+
+
+def retrain(slug):
+    study = make_study(slug, count=0)
+    add_windows(study, 300, raters=3)
+    return triggers.retrain_now(study, by=None).pk
+
+
+def enqueue(kind, queue):
+    return dispatch.enqueue(Study.objects.get(slug="market"), kind, title=kind, queue=queue).pk
+
+
+def deliver_again(job):
+    return dispatch.wake(Job.objects.get(pk=job))
+
+
+def held(run):
+    """Works until the test lets it go."""
+    while not (settings.EDGEWORTH_HOME / f"go-{run.job.pk}").exists():
+        run.progress(0.5)
+        time.sleep(0.05)
+    with run.finishing():
+        audit.record(run.study, f"Result of {run.job.pk}", by=None)
+
+
+def deadly(run):
+    os.kill(os.getpid(), signal.SIGKILL)
