@@ -6,7 +6,7 @@ import operator
 import re
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 Cell = str | int | float | None
@@ -60,6 +60,11 @@ class Table:
             [shown(cell, style) for cell, (_, style) in zip(row, self.columns, strict=True)]
             for row in self.rows
         ]
+
+    def aligned_rows(self, most: int) -> list[list[tuple[str, bool]]]:
+        """For a page: the first rows, each cell as its text and whether it is a number."""
+        rows = replace(self, rows=self.rows[:most]).text_rows()
+        return [list(zip(row, self.numeric, strict=True)) for row in rows]
 
     def to_text(self) -> str:
         """For a terminal."""

@@ -18,6 +18,7 @@ CONTENT_TYPES = {
     "tex": "application/x-tex",
     "svg": "image/svg+xml",
     "html": "text/html",
+    "zip": "application/zip",
 }
 
 
@@ -31,10 +32,12 @@ class DownloadView(StudyView):
         """The address names the format, whatever the Accept header says. Errors are JSON."""
         return super().perform_content_negotiation(request, force=True)
 
-    def file(self, name: str, suffix: str, content: str | Iterator[bytes]) -> HttpResponseBase:
+    def file(
+        self, name: str, suffix: str, content: str | bytes | Iterator[bytes]
+    ) -> HttpResponseBase:
         marks = ["simulated"] * self.study.simulated
         filename = f"{'-'.join([self.study.slug, *marks, name])}.{suffix}"
-        kind = HttpResponse if isinstance(content, str) else StreamingHttpResponse
+        kind = HttpResponse if isinstance(content, str | bytes) else StreamingHttpResponse
         charset = "; charset=utf-8" * CONTENT_TYPES[suffix].startswith("text/")
         response = kind(content, content_type=CONTENT_TYPES[suffix] + charset)
         response["Content-Disposition"] = str(content_disposition_header(True, filename))

@@ -1,16 +1,20 @@
 from django.http import Http404, HttpResponseBase
+from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
 from jobs.api.downloads import DownloadView, files
-from jobs.results import EXPORTS
+from jobs.results import EXPORTS, findings, report
 from labeling import audit
 
 
 class ExportOptions(serializers.Serializer):
     pseudonyms = serializers.BooleanField(default=False, help_text="Replace the raters' names.")
+    classification = serializers.IntegerField(
+        required=False, help_text="Whose predictions; by default, those behind the results."
+    )
 
 
 class Export(DownloadView):
@@ -36,7 +40,46 @@ class Export(DownloadView):
         return self.file(name, suffix, content)
 
 
+class Report(DownloadView):
+    """The self-contained report; or, as a zip, that with every table and figure."""
+
+    @extend_schema(
+        parameters=[OpenApiParameter("suffix", str, "path", enum=["html", "zip"])],
+        responses=files("html", "zip"),
+    )
+    def get(self, request: Request, study: str, suffix: str) -> HttpResponseBase:
+        if suffix not in ("html", "zip"):
+            raise Http404("The report comes as .html or .zip.")
+        content = report.html(self.study) if suffix == "html" else report.bundle(self.study)
+        audit.record(self.study, f"Exported report.{suffix}", by=self.member.user)
+        return self.file("report", suffix, content)
+
+
+class TableOrFigure(DownloadView):
+    """One table of a section of the results, as csv or tex, or one figure as svg."""
+
+    @extend_schema(
+        operation_id="studies_results_file",
+        parameters=[OpenApiParameter("suffix", str, "path", enum=["csv", "tex", "svg"])],
+        responses=files("csv", "tex", "svg"),
+    )
+    def get(
+        self, request: Request, study: str, section: str, key: str, suffix: str
+    ) -> HttpResponseBase:
+        finding = get_object_or_404(findings.stored(self.study), key=section)
+        content = report.item_file(findings.section(finding), key, suffix)
+        if content is None:
+            raise Http404("There is no such table or figure.")
+        return self.file(key, suffix, content)
+
+
 urlpatterns = [
+    path("studies/<slug:study>/report.<slug:suffix>", Report.as_view(), name="api-report"),
+    path(
+        "studies/<slug:study>/results/<slug:section>/<slug:key>.<slug:suffix>",
+        TableOrFigure.as_view(),
+        name="api-result-file",
+    ),
     path(
         "studies/<slug:study>/exports/<slug:name>.<slug:suffix>",
         Export.as_view(),

@@ -9,7 +9,7 @@ from django.db.models import Max
 import pricefiles
 from detection.formats.dataset import stream_dataset
 from detection.formats.section import cautions
-from jobs.results import EXPORTS, stored_windows
+from jobs.results import EXPORTS, predictions, stored_windows
 from labeling import export
 from labeling.errors import Refused
 from labeling.models import Study
@@ -27,10 +27,19 @@ TYPES = {
 }
 
 
-def stream(study: Study, name: str, suffix: str, *, pseudonyms: bool = False) -> Iterator[bytes]:
-    """The bytes of one of EXPORTS. It refuses before the first byte or not at all."""
-    if suffix not in EXPORTS[name]:
-        raise Refused(f"The {name} can be saved as .{', .'.join(EXPORTS[name])}, not .{suffix}.")
+def stream(
+    study: Study,
+    name: str,
+    suffix: str,
+    *,
+    pseudonyms: bool = False,
+    classification: int | None = None,
+) -> Iterator[bytes]:
+    """The bytes of one of EXPORTS. `classification` chooses whose predictions."""
+    check_format(name, suffix)
+    if name == "predictions":
+        batches = predictions.batches(predictions.ready(study, classification))
+        return _file(study, predictions.schema(study), batches, suffix)
     if name == "windows":
         return _windows(study, suffix)
     columns, rows = {
@@ -40,6 +49,11 @@ def stream(study: Study, name: str, suffix: str, *, pseudonyms: bool = False) ->
     }[name]
     schema = _schema(columns)
     return _file(study, schema, _batches(schema, rows), suffix)
+
+
+def check_format(name: str, suffix: str) -> None:
+    if suffix not in EXPORTS[name]:
+        raise Refused(f"The {name} can be saved as .{', .'.join(EXPORTS[name])}, not .{suffix}.")
 
 
 def _file(

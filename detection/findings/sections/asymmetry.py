@@ -39,7 +39,7 @@ def asymmetry_section(
 
     change, cycling, labelled = market.median_change, answers.cycling, market.labelled
     kinds = kinds_of(change, cycling)
-    edgeworth = {f"{answers.name}, all windows": compare_margins(market.level, kinds == KINDS[0])}
+    edgeworth = {f"{answers.name} (all windows)": compare_margins(market.level, kinds == KINDS[0])}
     if labelled.any():
         for name, status in {LABELS: market.target[labelled] == 1, **on_labelled}.items():
             narrowed = kinds_of(change[labelled], status) == KINDS[0]
@@ -50,12 +50,13 @@ def asymmetry_section(
         f"sharp rises). Inverse: above {threshold:g}. Symmetric: between the two."
     ) + cluster * " The rule is applied to the centres of three k-means clusters."
     rows = [_row(kind, kinds, market, int(cycling.sum())) for kind in KINDS]
-    counts = ", ".join(f"{row[1]:,} are {row[0]}" for row in rows)
+    counts = ", ".join(f"{(kinds == kind).sum():,} are {kind}" for kind in KINDS)
+    counts = counts.replace("edgeworth", "Edgeworth-type")
     return Section(
         "asymmetry",
         "Asymmetry",
         [f"Of the {cycling.sum():,} windows that {answers.name} finds cycling, {counts}."],
-        sign_warnings(edgeworth, market.noun),
+        [f"{text} (Edgeworth cycles only.)" for text in sign_warnings(edgeworth, market.noun)],
         [
             Table(
                 "asymmetry",
@@ -86,7 +87,7 @@ def asymmetry_section(
 
 
 def _row(kind: str, kinds: np.ndarray, market: Market, cycles: int) -> list[Cell]:
-    name = kind.replace("edgeworth", "Edgeworth")
+    name = kind.capitalize()
     change, level = market.median_change[kinds == kind], market.level[kinds == kind]
     if not len(change):
         return [name, 0, 0.0 if cycles else None, None, None, None]

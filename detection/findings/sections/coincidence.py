@@ -36,8 +36,8 @@ def coincidence_section(
         for name, group in found.items()
     ]
     note = (
-        f"A rise is a step up of at least {rise:g} cents in the retail price. It is matched if the "
-        f"other station rises within one {market.step} of it. Nearby: the five nearest stations "
+        f"A rise is a step up of {rise:.2f} cents or more in the retail price. It is matched if "
+        f"the other station rises within one {market.step} of it. Nearby: the five nearest "
         f"within {kilometres:g} km or, without coordinates, up to five with the same postcode. "
         f"Cycle status from {answers.name}."
     )

@@ -11,6 +11,7 @@ from detection.formats.section import Section
 from detection.formats.table import COUNT, NUMBER, P_VALUE, TEXT, Table, shown
 
 LABELS = "Labels"
+MOST_NAMED = 6
 COLUMNS = [
     ("Status from", TEXT),
     ("Cycling", COUNT),
@@ -45,7 +46,9 @@ def margins_section(
     for scope, found in groups.items():
         name, first = next(iter(found.items()))
         summary.append(f"In {scope} windows, by {_source(name)}, {_finding(first, market.noun)}.")
-        warnings += [f"In {scope} windows: {text}" for text in sign_warnings(found, market.noun)]
+        warnings += [
+            f"{text} ({scope.capitalize()} windows.)" for text in sign_warnings(found, market.noun)
+        ]
         title = f"Mean {market.noun} by cycle status, {scope} windows"
         notes = [TRAINED_NOTE] if scope == "labelled" else []
         tables.append(margins_table(f"margins-{scope}", title, found, notes))
@@ -65,6 +68,8 @@ def sign_warnings(found: Mapping[str, MarginComparison], noun: str) -> list[str]
         return []
 
     def named(names: list[str]) -> str:
+        if len(names) > MOST_NAMED:
+            return f"{names[0]} and {len(names) - 1} others"
         unsure = {name for name in names if (p := found[name].p) is None or p >= 0.05}
         return ", ".join(f"{name} (not significant)" if name in unsure else name for name in names)
 

@@ -11,7 +11,7 @@ from detection.findings.prevalence import (
     prevalence,
     prevalence_by,
 )
-from detection.formats.figure import COLOURS, Figure, Series
+from detection.formats.figure import COLOURS, GREY, Figure, Series
 from detection.formats.section import Section
 from detection.formats.table import COUNT, TEXT, Cell, Table
 
@@ -35,7 +35,7 @@ def prevalence_section(market: Market, answers: Answers) -> Section:
         for name, values in groups.items()
         if (values != "").any()
     }
-    notes = [f"Detector: {answers.name}.", NOTE]
+    notes = [f"Cycle status from {answers.name}.", NOTE]
     table = Table(
         "share",
         "Share of windows cycling",
@@ -106,7 +106,7 @@ def _table(name: str, found: dict[str, Prevalence], notes: list[str]) -> Table:
 
 def _figure(quarters: dict[str, Prevalence], notes: list[str]) -> Figure:
     flagged = [100 * found.flagged for found in quarters.values()]
-    series = [Series("Detector alone", "line", list(quarters), flagged, COLOURS[6])]
+    series = [Series("Detector alone", "line", list(quarters), flagged, GREY)]
     if shares := {name: found.corrected for name, found in quarters.items() if found.corrected}:
         middle, low, high = np.array([_percent(share) for share in shares.values()]).T.tolist()
         name = "Corrected, with 95% interval"

@@ -30,7 +30,7 @@ def volatility_section(
         _scatter(market, answers.cycling, axis, source, seed),
         histogram("volatility", spread, answers.cycling, source),
     ]
-    rows = [_row(f"{answers.name}, all windows", spread, answers.cycling)]
+    rows = [_row(f"{answers.name} (all windows)", spread, answers.cycling)]
     notes = ["The mean of the windows' standard deviations, in cents a litre."]
     if labelled.any():
         targets = market.target[labelled] == 1

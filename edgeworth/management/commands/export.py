@@ -24,13 +24,18 @@ class Command(DatabaseCommand):
         parser.add_argument("--pseudonyms", action="store_true", help="replace the raters' names")
 
     def handle(self, *, what: str, output: Path, **options: Any) -> None:
-        from jobs.results import exports
+        from jobs.results import exports, here, triggers
         from labeling import audit
 
         study = self.study(options["study"])
         suffix = output.suffix[1:].lower() or "csv"
-        content = exports.stream(study, what, suffix, pseudonyms=options["pseudonyms"])
+        exports.check_format(what, suffix)
         with replacing(output) as scratch, scratch.open("wb") as file:
-            file.writelines(content)
+            if what == "predictions":
+                with self.progress("Classifying") as report:
+                    here.ensure_detector(study, report)
+                    job = here.finish(triggers.enqueue(study, triggers.CLASSIFY), report)
+                self.stderr.write(job.message)
+            file.writelines(exports.stream(study, what, suffix, pseudonyms=options["pseudonyms"]))
         audit.record(study, f"Exported {what}.{suffix}", by=None)
         self.stderr.write(f"Wrote {output}" + " (simulated data)" * study.simulated + ".")

@@ -1,18 +1,7 @@
-from django.http import HttpRequest, HttpResponse
-from django.template.response import TemplateResponse
-from django.urls import path
+"""The Results and Export areas."""
 
-from frontend.views.access import admin_page
-from frontend.views.results import exports
-from labeling.models import Member
+from frontend.views.results import classify, exports, sections, stations
 
-
-@admin_page
-def page(request: HttpRequest, me: Member) -> HttpResponse:
-    return TemplateResponse(request, "study/base.html")
-
-
-urlpatterns = [
-    path("studies/<slug:study>/results/", page, name="results"),
-    *exports.urlpatterns,
-]
+urlpatterns = (
+    classify.urlpatterns + stations.urlpatterns + sections.urlpatterns + exports.urlpatterns
+)

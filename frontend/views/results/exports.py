@@ -5,7 +5,7 @@ from django.template.response import TemplateResponse
 from django.urls import path
 
 from frontend.views.access import admin_page
-from jobs.results import EXPORTS
+from jobs.results import EXPORTS, classifications, findings
 from labeling.models import Member
 
 FORMAT_NAMES = {"csv": "CSV", "parquet": "Parquet", "dta": "Stata", "json": "JSON"}
@@ -14,6 +14,7 @@ DATASETS = {
     "targets": ("Targets", "One row for each complete window, with the yes or no of its labels."),
     "history": ("Label history", "Every answer ever given, with training, gold and corrections."),
     "windows": ("Windows", "Each window's series and labels. CSV and JSON can be imported again."),
+    "predictions": ("Predictions", "Each window's score and status, with its cycle's length."),
 }
 
 
@@ -23,7 +24,13 @@ def exports(request: HttpRequest, me: Member) -> HttpResponse:
         (name, title, text, [(suffix, FORMAT_NAMES[suffix]) for suffix in EXPORTS[name]])
         for name, (title, text) in DATASETS.items()
     ]
-    return TemplateResponse(request, "results/exports.html", {"datasets": datasets})
+    finished = classifications.finished(me.study)
+    context = {
+        "datasets": datasets,
+        "has_results": findings.stored(me.study).exists(),
+        "is_classified": bool(finished) and finished[0].batches == me.study.batches,
+    }
+    return TemplateResponse(request, "results/exports.html", context)
 
 
 urlpatterns = [path("studies/<slug:study>/exports/", exports, name="exports")]

@@ -48,11 +48,11 @@ def test_labels_equal_the_databases_rows(study, ra, download, suffix):
 
 @pytest.mark.parametrize("suffix", READERS)
 def test_windows_equal_the_databases_rows(study, download, suffix):
-    add_windows(study, 2, raters=2)
+    add_windows(study, 2, raters=3)
     frame, stored = download(f"windows.{suffix}"), study.windows.order_by("pk")
     assert list(frame.uuid) == [window.uuid for window in stored]
     np.testing.assert_allclose(frame.filter(regex="^det_p"), [w.series for w in stored], rtol=1e-13)
-    assert list(frame.filter(like="label_").count()) == [2, 2, 0]
+    assert list(frame.filter(like="label_").count()) == [2, 2, 2]
 
 
 @pytest.mark.parametrize("name", ["labels", "history"])

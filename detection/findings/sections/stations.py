@@ -1,0 +1,33 @@
+"""The list of stations, each with how often it cycles."""
+
+import pandas as pd
+
+from detection.findings.market import Answers, Market
+from detection.formats.section import Section
+from detection.formats.table import COUNT, NUMBER, TEXT, Table
+
+
+def stations_section(market: Market, answers: Answers) -> Section:
+    """A station's brand and postcode are those of its latest window."""
+    columns = {name: getattr(market, name) for name in ("station", "start", "brand", "postcode")}
+    windows = pd.DataFrame({**columns, "cycling": answers.cycling, "level": market.level})
+    stations = (
+        windows.sort_values("start", kind="stable")
+        .groupby("station", as_index=False)
+        .agg(
+            brand=("brand", "last"),
+            postcode=("postcode", "last"),
+            windows=("cycling", "size"),
+            cycling=("cycling", "sum"),
+            level=("level", "mean"),
+        )
+    )
+    headings = [("Station", TEXT), ("Brand", TEXT), ("Postcode", TEXT)]
+    headings += [("Windows", COUNT), ("Cycling", COUNT), (f"Mean {market.noun}", NUMBER)]
+    rows = stations.to_dict("split")["data"]
+    table = Table("stations", "Stations", headings, rows, [f"Cycle status from {answers.name}."])
+    always, never = (stations.cycling == stations.windows).sum(), (stations.cycling == 0).sum()
+    summary = (
+        f"Of {len(stations):,} stations, {always:,} cycle in every window and {never:,} in none."
+    )
+    return Section("stations", "Stations", [summary], tables=[table])

@@ -1,0 +1,174 @@
+"""The job that computes a study's results."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import polars as pl
+
+from detection.findings.market import Answers, Market
+from detection.findings.sections.asymmetry import asymmetry_section
+from detection.findings.sections.coincidence import coincidence_section
+from detection.findings.sections.cycle_length import cycle_length_section
+from detection.findings.sections.margins import margins_section
+from detection.findings.sections.prevalence import prevalence_section
+from detection.findings.sections.regression import EFFECTS, regression_section
+from detection.findings.sections.stations import stations_section
+from detection.findings.sections.volatility import volatility_section
+from detection.formats.section import Section
+from detection.registry import METHODS
+from detection.series import with_retail
+from jobs.detectors import snapshots, versions
+from jobs.models.results import Classification, Covariates, ResultSettings
+from jobs.results import (
+    classifications,
+    classifying,
+    covariates,
+    findings,
+    scores,
+    sources,
+    stored_windows,
+)
+from jobs.results.classifications import listed
+from jobs.runner import Run
+from labeling import dataset
+from labeling.errors import Refused
+from labeling.models import Study
+
+CLEAN_RULE = (
+    "The clean rule leaves disputed windows without a target, so the correction rests on clear "
+    "cases alone and the interval is too narrow. Use another target rule to estimate the share."
+)
+
+
+def analyse(run: Run) -> None:
+    study = run.study
+    snapshots.circumstances(study)  # brings the targets up to date
+    settings = ResultSettings.of(study)
+    # Taken first, so that whatever changes while this runs dates the results.
+    basis = findings.basis(study, settings)
+    main = classifying.catch_up(run, share=0.4)
+    basis["detector"] = main.source
+
+    run.progress(0.4, "Reading the windows")
+    ids, market = _market(study)
+    others = study.classifications.filter(batches=study.batches).exclude(pk=main.pk)
+    detectors = [_answers(each, ids, market) for each in (main, *others)]
+    on_labelled = _every_method(run, market)
+    on_labelled |= {
+        found.name: found.cycling[market.labelled]
+        for found in detectors
+        if found.name not in on_labelled
+    }
+    uploaded = Covariates.objects.filter(study=study).first()
+    steps = _steps(market, detectors, on_labelled, settings, uploaded)
+    sections = []
+    for done, step in enumerate(steps):
+        run.progress(0.6 + 0.4 * done / len(steps), "Analysing")
+        sections.append(step())
+
+    doubts = main.warnings + [CLEAN_RULE] * (study.target_rule == Study.TargetRule.CLEAN)
+    sections[0] = replace(sections[0], warnings=doubts + sections[0].warnings)
+    provenance = _provenance(market, main, settings, uploaded)
+    with run.finishing() as result:
+        findings.store(study, sections, basis, provenance)
+        result["message"] = f"From {len(ids):,} windows, classified by {main}."
+
+
+def _steps(
+    market: Market,
+    detectors: list[Answers],
+    on_labelled: dict[str, np.ndarray],
+    settings: ResultSettings,
+    uploaded: Covariates | None,
+) -> list[Callable[[], Section]]:
+    main, seed = detectors[0], settings.seed
+    effects = [name for name in EFFECTS if getattr(settings, f"{name}_effects")]
+    threshold, cluster = settings.asymmetry_threshold, settings.asymmetry_clusters
+    rise, kilometres = settings.smallest_rise, settings.nearby_kilometres
+    controls = covariates.by_window(uploaded, market.station)
+    return [
+        lambda: prevalence_section(market, main),
+        lambda: margins_section(market, detectors, on_labelled),
+        lambda: asymmetry_section(
+            market, main, on_labelled, threshold=threshold, cluster=cluster, seed=seed
+        ),
+        lambda: cycle_length_section(market, main),
+        lambda: volatility_section(market, main, on_labelled, seed=seed),
+        lambda: regression_section(market, main, effects, controls),
+        lambda: coincidence_section(market, main, rise=rise, kilometres=kilometres, seed=seed),
+        lambda: stations_section(market, main),
+    ]
+
+
+def _market(study: Study) -> tuple[np.ndarray, Market]:
+    price = np.empty((study.window_count, study.length or 0))
+    series = np.empty_like(price) if study.has_wholesale else price
+    ids: list[int] = []
+    described = []
+    for chunk_ids, windows in stored_windows.chunks(study):
+        rows = slice(len(ids), len(ids) + len(windows))
+        price[rows], series[rows] = windows.price, windows.series
+        ids += chunk_ids.tolist()
+        described.append(windows.meta)
+    meta = pl.concat(described)
+    targets = dict(dataset.random_sample(study).values_list("pk", "target"))
+    return np.array(ids), Market(
+        series=series[: len(ids)],
+        price=price[: len(ids)],
+        station=meta["uuid"].to_numpy(),
+        start=meta["start_date"].to_numpy(),
+        brand=meta["brand"].fill_null("").to_numpy(),
+        postcode=meta["post_code"].fill_null("").to_numpy(),
+        location=meta.select("latitude", "longitude").to_numpy(),
+        target=np.array([targets.get(pk) for pk in ids], dtype=float),
+        has_margin=study.has_wholesale,
+        step=study.step,
+    )
+
+
+def _answers(classification: Classification, ids: np.ndarray, market: Market) -> Answers:
+    score = scores.of(classification, ids)
+    if np.isnan(score).any():
+        raise Refused("An import changed the study's windows meanwhile. Please try again.")
+    trained_on = np.zeros(len(ids), dtype=bool)
+    if training := classifications.training(classification):
+        # By name and date, since another study may hold the very same windows.
+        seen = pd.MultiIndex.from_arrays([training.station, training.start])
+        trained_on = pd.MultiIndex.from_arrays([market.station, market.start]).isin(seen)
+    return Answers(classification.name, score > 0, trained_on)
+
+
+def _every_method(run: Run, market: Market) -> dict[str, np.ndarray]:
+    """Each method's newest version's answers for the labelled windows, in the paper's order."""
+    windows = with_retail(market.series[market.labelled], market.price[market.labelled])
+    newest = sorted(versions.latest(run.study), key=lambda version: METHODS.index(version.method))
+    answers = {}
+    for done, version in enumerate(newest):
+        run.progress(0.45 + 0.15 * done / len(newest), f"Applying {version.method}")
+        answers[sources.name(version, run.study)] = version.load().predict(windows) == 1
+    return answers
+
+
+def _provenance(
+    market: Market, main: Classification, settings: ResultSettings, uploaded: Covariates | None
+) -> findings.Provenance:
+    study = main.study
+    windows = (
+        f"{len(market.start):,} of {study.length} {study.step}s each, from "
+        f"{len(set(market.station)):,} stations, starting {market.start.min()} to "
+        f"{market.start.max()}; the series is the {market.noun}"
+    )
+    labels = (
+        f"{market.labelled.sum():,} randomly drawn windows with a target; "
+        f"{study.raters_per_window} raters a window. {study.get_target_rule_display()}"
+    )
+    return [
+        ["Windows", windows],
+        ["Labels", labels],
+        ["Detector", main.name],
+        *main.provenance,
+        ["Settings", listed(settings.choices)],
+        ["Covariates", f"{uploaded}: {uploaded.summary}" if uploaded else "None"],
+    ]

@@ -1,0 +1,120 @@
+"""Scoring all of a study's windows, in chunks that any free worker can take.
+
+The job that asks for it works too, and ends by doing whatever its helpers have not finished. So it
+never waits for another worker, and loses nothing if one dies. An import can correct windows as well
+as add them, so after one all are scored again; the old scores stand until the new are complete.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from django.db import transaction
+from django.db.models import QuerySet
+
+from detection.base import Detector
+from jobs import dispatch
+from jobs.models.job import Queue
+from jobs.models.results import Classification, ScoreChunk
+from jobs.results import classifications, scores, stored_windows, suitability
+from jobs.runner import Run
+from labeling.models import Study
+from labeling.models.window import pack
+
+CHUNK = 16_000
+MOST_HELPERS = 7
+
+
+def classify(run: Run) -> None:
+    """The job: bring each of the study's classifications up to date."""
+    main = catch_up(run)
+    with run.finishing() as result:
+        result["classification"] = main.pk
+        result["message"] = (
+            f"{main} finds {main.cycling_count:,} of {main.window_count:,} windows cycling."
+        )
+
+
+def catch_up(run: Run, share: float = 1.0) -> Classification:
+    """Classify, in the first `share` of the progress bar. Returns the one that results use."""
+    main = classifications.prepare_main(run.study)
+    behind = list(run.study.classifications.filter(batches__lt=run.study.batches))
+
+    def report(number: int, fraction: float) -> None:
+        message = f"Classifying with {behind[number]}"
+        run.progress(share * (number + fraction) / len(behind), message)
+
+    for number, classification in enumerate(behind):
+        _complete(run, classification, partial(report, number))
+    main.refresh_from_db()
+    return main
+
+
+def assist(run: Run) -> None:
+    """A helper's job: take chunks for as long as the job that asked is running."""
+    leader = run.study.jobs.active().filter(pk=run.params["leader"])
+    classification = run.study.classifications.filter(pk=run.params["classification"]).first()
+    if classification and leader.exists():
+        model = classifications.model(classification)
+        while leader.exists() and (chunk := _claim(classification.chunks.all())):
+            _score(run.study, model, chunk)
+
+
+def _complete(run: Run, classification: Classification, report: Callable[[float], None]) -> None:
+    study, model = run.study, classifications.model(classification)
+    unfinished = _planned(study, classification).filter(scores=None)
+    total = unfinished.count()
+    params = {"leader": run.job.pk, "classification": classification.pk}
+    helpers = [
+        dispatch.enqueue(
+            study, "classify_part", title="Classify", params=params, queue=Queue.LONG, listed=False
+        ).pk
+        for _ in range(min(total - 1, MOST_HELPERS))
+    ]
+    try:
+        while chunk := _claim(unfinished) or unfinished.first():
+            report(1 - unfinished.count() / total)
+            _score(study, model, chunk)
+    finally:
+        dispatch.cancel(study.jobs.filter(pk__in=helpers))
+
+    classification.batches = study.batches
+    cycling = np.concatenate([[], *(score > 0 for _, score in scores.chunks(classification))])
+    classification.window_count, classification.cycling_count = len(cycling), int(cycling.sum())
+    classification.warnings = suitability.warnings(classification)
+    with transaction.atomic():
+        classification.save(update_fields=["batches", "window_count", "cycling_count", "warnings"])
+        classification.chunks.filter(batches__lt=study.batches).delete()
+
+
+def _planned(study: Study, classification: Classification) -> QuerySet[ScoreChunk]:
+    """The chunks for the study as it is now. Those of an interrupted run are taken up again."""
+    classification.chunks.exclude(batches__in=[classification.batches, study.batches]).delete()
+    chunks = classification.chunks.filter(batches=study.batches)
+    if not chunks.exists():
+        found = study.windows.values_list("pk", flat=True).iterator(CHUNK)
+        ids = np.sort(np.fromiter(found, scores.IDS))
+        ScoreChunk.objects.bulk_create(
+            ScoreChunk(
+                classification=classification,
+                batches=study.batches,
+                number=number,
+                window_ids=ids[first : first + CHUNK].tobytes(),
+            )
+            for number, first in enumerate(range(0, len(ids), CHUNK))
+        )
+    return chunks
+
+
+def _claim(chunks: QuerySet[ScoreChunk]) -> ScoreChunk | None:
+    free = chunks.filter(claimed=False)
+    while chunk := free.first():
+        if free.filter(pk=chunk.pk).update(claimed=True):  # conditional: others want it too
+            return chunk
+    return None
+
+
+def _score(study: Study, model: Detector, chunk: ScoreChunk) -> None:
+    ids = np.frombuffer(chunk.window_ids, scores.IDS)
+    score = model.decision_function(stored_windows.inputs(study, ids, changes=model.changes))
+    ScoreChunk.objects.filter(pk=chunk.pk).update(scores=pack(score))

@@ -1,0 +1,64 @@
+"""A classification as rows: each window's score, and the shape of its cycle if it has one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+import detection
+from jobs.models.results import Classification, ResultSettings
+from jobs.results import classifications, scores, stored_windows
+from labeling.errors import Refused
+from labeling.models import Study
+
+
+def ready(study: Study, classification: int | None = None) -> Classification:
+    """The classification with this id, or else the results' own, if it covers every window."""
+    if classification is None:
+        classification = ResultSettings.of(study).classification_id
+    finished = classifications.finished(study)
+    found = [each for each in finished if classification in (None, each.pk)]
+    if not found or found[0].batches < study.batches:
+        raise Refused(
+            "The study's windows are not all classified yet. Update its results first.",
+            code="not_classified",
+        )
+    return found[0]
+
+
+def schema(study: Study) -> pa.Schema:
+    level = "mean_margin" if study.has_wholesale else "mean_retail_price"
+    return pa.schema(
+        {
+            "uuid": pa.string(),
+            "start_date": pa.date32(),
+            "score": pa.float64(),
+            "cycling": pa.int8(),
+            **dict.fromkeys([level, "sd", "median_change", "period", "amplitude"], pa.float64()),
+            **dict.fromkeys(["brand", "post_code", "detector"], pa.string()),
+        }
+    )
+
+
+def batches(classification: Classification) -> Iterator[pa.Table]:
+    for ids, score in scores.chunks(classification):
+        for first in range(0, len(ids), stored_windows.CHUNK):
+            rows = slice(first, first + stored_windows.CHUNK)
+            yield _batch(classification, ids[rows].tolist(), score[rows])
+
+
+def _batch(classification: Classification, ids: list[int], score: np.ndarray) -> pa.Table:
+    from detection.findings import cycle_lengths  # slow to load, and only this export needs it
+
+    windows = stored_windows.read(classification.study, ids)
+    series, cycling, meta = windows.series, score > 0, windows.meta.to_arrow()
+    lengths, shape = cycle_lengths(series[cycling]), np.full((2, len(ids)), np.nan)
+    shape[:, cycling] = lengths.period, lengths.amplitude
+    columns = [
+        *(meta["uuid"], meta["start_date"], score, cycling),
+        *(series.mean(axis=1), series.std(axis=1, ddof=1), detection.statistics(series)["nmc"]),
+        *(pa.array(values, mask=np.isnan(values)) for values in shape),
+        *(meta["brand"], meta["post_code"], [classification.name] * len(ids)),
+    ]
+    layout = schema(classification.study)
+    return pa.table(columns, names=layout.names).cast(layout)

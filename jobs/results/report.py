@@ -1,0 +1,80 @@
+"""A study's results as files: one self-contained page, and each table and figure."""
+
+import base64
+import io
+import zipfile
+from collections.abc import Iterator
+
+from django.template.loader import render_to_string
+
+from detection.formats.figure import Figure
+from detection.formats.section import NOT_COLLUSION, Section, cautions
+from detection.formats.table import Table
+from jobs.models.results import ResultSettings
+from jobs.results import findings
+from labeling.errors import Refused
+from labeling.models import Study
+
+LONGEST_TABLE = 60  # rows; a table by postcode can have thousands
+
+
+def html(study: Study) -> str:
+    found = findings.reported(study)
+    if not found:
+        raise Refused("This study has no results yet. Compute them first.", code="no_results")
+    now = findings.basis(study, ResultSettings.of(study))
+    sections = [
+        {
+            "section": section,
+            "changes": findings.changes_since(finding, now),
+            "tables": [(t, t.aligned_rows(LONGEST_TABLE)) for t in section.tables],
+            "figures": [(figure, _embedded(figure)) for figure in section.figures],
+        }
+        for finding, section in zip(found, map(findings.section, found), strict=True)
+    ]
+    context = {
+        "study": study,
+        "computed_at": found[0].computed_at,
+        "cautions": cautions(simulated=study.simulated, has_margin=study.has_wholesale),
+        "not_collusion": NOT_COLLUSION,
+        "sections": sections,
+        "provenance": dict.fromkeys(tuple(pair) for each in found for pair in each.provenance),
+    }
+    return render_to_string("jobs/report.html", context)
+
+
+def bundle(study: Study) -> bytes:
+    """A zip of the report, and of every table and figure in every format."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("report.html", html(study))
+        for finding in findings.reported(study):
+            for item, suffix in _items(findings.section(finding)):
+                folder = "figures" if suffix == "svg" else "tables"
+                archive.writestr(f"{folder}/{item.key}.{suffix}", _rendered(item, suffix))
+    return packed.getvalue()
+
+
+def item_file(section: Section, key: str, suffix: str) -> str | None:
+    """One table as "csv" or "tex", or one figure as "svg"."""
+    for item, offered in _items(section):
+        if (item.key, offered) == (key, suffix):
+            return _rendered(item, suffix)
+    return None
+
+
+def _items(section: Section) -> Iterator[tuple[Table | Figure, str]]:
+    yield from ((table, suffix) for table in section.tables for suffix in ("csv", "tex"))
+    yield from ((figure, "svg") for figure in section.figures)
+
+
+def _rendered(item: Table | Figure, suffix: str) -> str:
+    if isinstance(item, Table):
+        return item.to_csv() if suffix == "csv" else item.to_latex()
+    from detection.formats.svg import to_svg  # matplotlib is slow to load
+
+    return to_svg(item)
+
+
+def _embedded(figure: Figure) -> str:
+    return base64.b64encode(_rendered(figure, "svg").encode()).decode()

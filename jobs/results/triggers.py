@@ -1,0 +1,141 @@
+"""What an admin can ask of results, and what starts by itself."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from jobs import dispatch
+from jobs.detectors import triggers as training
+from jobs.detectors import versions
+from jobs.models.job import Job, Queue
+from jobs.models.results import Classification, ResultSettings
+from jobs.results import classifications
+from labeling import audit, dataset
+from labeling.errors import Refused
+from labeling.models import Study
+
+CLASSIFY, FINDINGS, LEARNING = "classify", "findings", "learning"  # kinds of job
+LANE = "results"
+TITLES = {CLASSIFY: "Classify all windows", FINDINGS: "Compute the results"}
+MOST_CLASSIFICATIONS = 25
+FEWEST_FOR_CURVES = 20
+
+
+def check(study: Study) -> None:
+    """The scheduler's check. A job that failed or was cancelled counts as tried.
+
+    The first results come unasked. Later ones wait for an admin, who may be quoting the last.
+    """
+    last = last_job(study)
+    if study.recount_due or (last and last.is_active):
+        return
+    if study.classifications.filter(batches__lt=study.batches).exists():
+        if last is None or last.params["batches"] < study.batches:
+            enqueue(study, CLASSIFY)
+    elif last is None and not study.findings.exists() and versions.current(study):
+        enqueue(study, FINDINGS)
+
+
+def last_job(study: Study) -> Job | None:
+    return study.jobs.filter(lane=LANE).first()
+
+
+def enqueue(study: Study, kind: str, *, by: User | None = None) -> Job:
+    params = {"batches": study.batches}
+    return dispatch.enqueue(
+        study, kind, title=TITLES[kind], params=params, lane=LANE, key=kind, by=by
+    )
+
+
+@transaction.atomic
+def update(study: Study, *, by: User | None) -> Job:
+    """Classify what is not yet classified, and compute the results again."""
+    if not has_detector(study):
+        raise Refused(classifications.NO_DETECTOR, code="no_detector")
+    audit.record(study, "Asked for up-to-date results", by=by)
+    return enqueue(study, FINDINGS, by=by)
+
+
+def has_detector(study: Study) -> bool:
+    return classifications.main_source(study, ResultSettings.of(study)) is not None
+
+
+def classify(study: Study, source: str, *, by: User | None) -> Classification:
+    """Add a detector. A study that had none bases its results on it."""
+    if study.classifications.exclude(source=source).count() >= MOST_CLASSIFICATIONS:
+        raise Refused(f"A study keeps {MOST_CLASSIFICATIONS} classifications. Remove one first.")
+    added = classifications.ensure(study, source, by=by, automatic=False)
+    with transaction.atomic():
+        audit.record(study, f"Classified all windows with {added}", by=by)
+        if has_detector(study):
+            enqueue(study, CLASSIFY, by=by)
+        else:
+            configure(study, by=by, classification=added)
+    return added
+
+
+def chosen(study: Study, pk: int | None) -> Classification | None:
+    """The classification with this id. None stands for the current detector."""
+    found = study.classifications.filter(pk=pk).first() if pk is not None else None
+    if pk is not None and found is None:
+        raise Refused("This study has no such classification.", code="unknown_classification")
+    return found
+
+
+@transaction.atomic
+def configure(study: Study, *, by: User | None, **fields: Any) -> None:
+    """Change fields of the study's ResultSettings, and compute the results that follow."""
+    if main := fields.get("classification"):
+        study.classifications.filter(pk=main.pk).update(automatic=False)
+    ResultSettings.objects.update_or_create(study=study, defaults=fields)
+    audit.record(study, f"Set for results: {classifications.listed(fields)}", by=by)
+    refresh(study, by=by)
+
+
+def refresh(study: Study, *, by: User | None) -> None:
+    if has_detector(study):
+        enqueue(study, FINDINGS, by=by)
+
+
+@transaction.atomic
+def remove(classification: Classification, *, by: User | None) -> None:
+    study = classification.study
+    if study.jobs.active().filter(lane=LANE).exists():
+        raise Refused("Results are being computed. Wait for that, or cancel it, and try again.")
+    if classification.source == classifications.main_source(study, ResultSettings.of(study)):
+        raise Refused(f"The results use {classification}. Base them on another detector first.")
+    audit.record(study, f"Removed the classification by {classification}", by=by)
+    classifications.delete(classification)
+
+
+@transaction.atomic
+def draw_curves(
+    study: Study,
+    *,
+    methods: list[str],
+    splits: int,
+    cost_per_window: float | None = None,
+    by: User | None,
+) -> Job:
+    cycling, others = training.count_targets(dataset.random_sample(study))
+    if cycling + others < FEWEST_FOR_CURVES or not (cycling and others):
+        raise Refused(
+            f"Learning curves need {FEWEST_FOR_CURVES} randomly drawn labelled windows, of both "
+            f"kinds. So far there are {cycling:,} cycling and {others:,} not cycling.",
+            code="too_few_labels",
+        )
+    if study.jobs.active().filter(kind=LEARNING).exists():
+        raise Refused("Learning curves are already being drawn. Wait for them, or cancel them.")
+    methods = list(dict.fromkeys(methods))
+    audit.record(study, f"Asked for learning curves of {', '.join(methods)}", by=by)
+    return dispatch.enqueue(
+        study,
+        LEARNING,
+        title="Draw learning curves",
+        params={"methods": methods, "splits": splits, "cost_per_window": cost_per_window},
+        queue=Queue.LONG,
+        lane=LEARNING,
+        key=LEARNING,
+        by=by,
+    )
