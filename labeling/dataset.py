@@ -1,6 +1,6 @@
 """A study's windows as arrays, for the detectors."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -23,9 +23,7 @@ class Dataset:
     price: NDArray[np.float64]
     margin: NDArray[np.float64]  # the price again, in a study with no wholesale prices
     target: NDArray[np.bool_]  # False where a window has none
-    by_detector: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
-    # In `random_sample`, if it has a target.
-    random: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, bool))
+    random: NDArray[np.bool_]  # in `random_sample`, if it has a target
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -58,9 +56,9 @@ def is_random(study: Study) -> Q:
 
 def load(study: Study, windows: QuerySet[Window]) -> Dataset:
     """Read `windows` in one query, so that the result is a consistent snapshot."""
-    columns = ("pk", "uuid", "start_date", "price", "margin", "target", "by_detector")
+    columns = ("pk", "uuid", "start_date", "price", "margin", "target")
     rows = list(windows.values_list(*columns, ExpressionWrapper(is_random(study), BooleanField())))
-    ids, stations, dates, price, margin, target, chosen, random = (
+    ids, stations, dates, price, margin, target, random = (
         [row[column] for row in rows] for column in range(len(columns) + 1)
     )
     shape = (len(rows), study.length or 0)
@@ -72,6 +70,5 @@ def load(study: Study, windows: QuerySet[Window]) -> Dataset:
         price=prices,
         margin=unpack(b"".join(margin)).reshape(shape) if study.has_wholesale else prices,
         target=np.array(target, dtype=bool),
-        by_detector=np.array(chosen, dtype=bool),
         random=np.array(random, dtype=bool),
     )

@@ -1,13 +1,16 @@
 """The gate: rounds of gold windows, until one round matches the gold labels well enough."""
 
+import math
 import random
 from collections import Counter
 from collections.abc import Collection
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Count, F, Max, QuerySet
 from django.utils import timezone
 
+from labeling import audit, seats
 from labeling.errors import Refused
 from labeling.models import Assignment, GateRound, Member, Study
 
@@ -53,6 +56,32 @@ def grade(gate_round: GateRound) -> None:
         Member.objects.filter(pk=gate_round.member_id).update(
             qualified_at=gate_round.finished_at, waived=False
         )
+
+
+def regrade(study: Study, *, by: User | None) -> None:
+    """Hold each member's last round to a new threshold. Waivers and earlier rounds stand."""
+    for member in study.members.filter(waived=False).select_for_update(no_key=True):
+        for current in member.rounds.filter(finished_at=None):
+            current.pass_mark = _fair_mark(current, study)
+            current.save(update_fields=["pass_mark"])
+        last = member.rounds.exclude(finished_at=None).last()
+        if last is None or (member.sent_back_at and last.started_at < member.sent_back_at):
+            continue
+        last.pass_mark = _fair_mark(last, study)
+        last.save(update_fields=["pass_mark"])
+        if last.passed != bool(member.qualified_at):
+            member.qualified_at = timezone.now() if last.passed else None
+            member.save(update_fields=["qualified_at"])
+            seats.release(member)
+            outcome = "Passed {} through" if last.passed else "Sent {} back to"
+            audit.record(study, f"{outcome.format(member)} the gate, by the new threshold", by=by)
+
+
+def _fair_mark(gate_round: GateRound, study: Study) -> int:
+    """The study's threshold, but never so low that one constant answer passes this round."""
+    alike = Counter(gate_round.assignments.values_list("gold", flat=True))
+    mark = math.ceil(gate_round.size * study.gate_pass_percent / 100)
+    return max(mark, max(alike.values()) + 1)
 
 
 def misses(gate_round: GateRound) -> QuerySet[Assignment]:

@@ -5,12 +5,15 @@ from collections.abc import Collection
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from labeling import audit, tally
 from labeling.errors import Refused
 from labeling.models import Answer, Assignment, Member, Study, Window
+from labeling.models.window import LABELLED
 from labeling.queue import MOST_HELD, Empty
+
+ALIKE = Q(cycling=0, maybe=0) | Q(cycling=0, not_cycling=0) | Q(maybe=0, not_cycling=0)
 
 
 @transaction.atomic
@@ -34,13 +37,13 @@ def next_assignment(admin: Member, *, holding: Collection[int] = ()) -> Assignme
     return assign(admin, window)
 
 
-def assign(admin: Member, window: Window) -> Assignment:
-    """An assignment whose answer becomes the window's gold label."""
+def assign(admin: Member, window: Window, kind: str = Assignment.Kind.GOLD) -> Assignment:
+    """An assignment whose answer becomes the window's reference label."""
     return Assignment.objects.create(
         study=admin.study,
         member=admin,
         window=window,
-        kind=Assignment.Kind.GOLD,
+        kind=kind,
         number=admin.last_turn() + 1,
     )
 
@@ -53,9 +56,11 @@ def mark(window: Window, label: str, study: Study) -> None:
 
 
 def unanimous(study: Study) -> QuerySet[Window]:
-    """Complete windows, not yet gold, whose raters all gave the same answer."""
-    alike = Q(cycling=0, maybe=0) | Q(cycling=0, not_cycling=0) | Q(maybe=0, not_cycling=0)
-    return study.windows.filter(alike, completed_at__isnull=False, gold="")
+    """Windows, not yet gold or adjudicated, to which all the raters gave the same answer."""
+    counted = study.windows.alias(labels=F("cycling") + F("maybe") + F("not_cycling"))
+    # Where early stop applied only cycling windows get that far, which would skew the gate.
+    full = counted.filter(LABELLED, labels__gte=study.raters_per_window, stoppable=False)
+    return full.filter(ALIKE, gold="", adjudicated="")
 
 
 @transaction.atomic

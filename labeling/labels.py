@@ -8,9 +8,10 @@ from django.db import IntegrityError, transaction
 from django.http import Http404
 from django.utils import timezone
 
-from labeling import gate, gold, seats, tally
+from labeling import checks, gate, references, seats, tally
 from labeling.errors import Refused
 from labeling.models import Assignment, GateRound, Label, Member, Window
+from labeling.models.window import lot
 
 ATTEMPTS = 5
 
@@ -37,8 +38,8 @@ def _store(
     turn, member = _lock(user, assignment_id)
     if turn.answer == value or (turn.answer and key and turn.labels.filter(key=key).exists()):
         return turn
-    if turn.kind == Assignment.Kind.GOLD and not member.is_admin:
-        raise PermissionDenied("Only this study's admins can give gold labels.")
+    if turn.kind in references.KINDS and not member.is_admin:
+        raise PermissionDenied("Only this study's admins can give reference labels.")
     if turn.round_id:
         turn.round = _open_round(member, turn.round_id)
 
@@ -47,15 +48,17 @@ def _store(
         seconds = (now - turn.served_at).total_seconds()  # the client did not say
     Label.objects.create(assignment=turn, value=value, seconds=seconds, key=key, created_at=now)
     if turn.kind == Assignment.Kind.WORK:
-        _count(turn, value)
+        _count(turn, member, value)
     turn.answer, turn.answered_at, turn.expires_at = value, turn.answered_at or now, None
     turn.seconds = (turn.seconds or 0) + (seconds or 0)
     turn.save(update_fields=["answer", "answered_at", "expires_at", "seconds", "seat", "seats"])
 
     if turn.round:
         gate.grade(turn.round)
-    elif turn.kind == Assignment.Kind.GOLD:
-        gold.mark(turn.window, value, turn.study)
+    elif turn.kind == Assignment.Kind.CHECK:
+        checks.judge(member, turn.study, latest=turn)
+    elif turn.kind in references.KINDS:
+        references.apply(turn, by=user)
     return turn
 
 
@@ -82,19 +85,24 @@ def _open_round(member: Member, round_id: int) -> GateRound:
     return gate_round
 
 
-def _count(turn: Assignment, value: str) -> None:
+def _count(turn: Assignment, member: Member, value: str) -> None:
     window, raters = turn.window, turn.study.raters_per_window
+    is_first, was_complete = not window.label_count, bool(window.completed_at)
     if turn.is_counted:
         _add(window, turn.answer, -1)
-    elif turn.answer or window.label_count >= raters:
+    elif turn.answer or window.label_count >= raters or member.set_aside:
         turn.seat = None  # kept, but not counted
     elif turn.seat is None:
         # A late answer. In hand, it beats a lease that may never be answered.
         turn.seat, turn.seats = _late_seat(window, raters), raters
     if turn.seat:
+        if is_first and lot(window.position) >= turn.study.unsteered_share:
+            window.by_detector = True
         _add(window, value, +1)
         tally.settle(window, turn.study)
         window.save(update_fields=tally.FIELDS)
+        if was_complete and not window.completed_at:  # the label that stopped it early is undone
+            turn.study.members.filter(cursor__gt=window.position).update(cursor=window.position)
 
 
 def _late_seat(window: Window, raters: int) -> int:

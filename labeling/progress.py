@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from labeling import patterns
-from labeling.models import Member, Study
+from labeling.models import Label, Member, Study
 from labeling.patterns import Pattern
 
 
@@ -40,3 +40,9 @@ def of_study(study: Study, tallies: list[Pattern] | None = None) -> Progress:
 def labelled_by(member: Member) -> int:
     """How many windows the member has answered outside the gate, as their own page shows it."""
     return member.assignments.answered().labeling().count()
+
+
+def stamp(study: Study) -> list[object]:
+    """A value that changes whenever the study's labels, windows or targets may have."""
+    last_label = Label.objects.order_by("pk").values_list("pk", flat=True).last()
+    return [last_label, study.batches, study.pool_cutoff, str(study.targets_changed_at)]

@@ -5,14 +5,17 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 
 from django.db import IntegrityError
+from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.utils import timezone
 
-from labeling import draw, gate, seats
+from labeling import checks, draw, gate, seats
 from labeling.errors import Refused
 from labeling.models import Assignment, Member, Window
 
 MOST_HELD = 3  # the one on screen and two loaded behind it
 ATTEMPTS = 50
+# A lease stands while it has its seat. A check has none, and stands until it is released.
+STANDING = Q(seat__isnull=False) | Q(kind=Assignment.Kind.CHECK, expires_at__isnull=False)
 
 
 class Empty(StrEnum):
@@ -25,7 +28,7 @@ class Empty(StrEnum):
 
 def next_assignment(member: Member, *, holding: Collection[int] = ()) -> Assignment | Empty:
     """The member's oldest unanswered assignment that is not in `holding`, or a new one."""
-    if member.status != Member.Status.ACTIVE:
+    if member.status != Member.Status.ACTIVE or member.set_aside:
         raise Refused("An admin has paused your labeling in this study.", code="paused")
     if member.qualified_at is None:
         if turn := gate.next_assignment(member, holding=holding):
@@ -50,10 +53,18 @@ def _resume_or_lease(member: Member, holding: Collection[int]) -> Assignment | E
         return _renew(waiting[0], expiry)
     if len(held) >= MOST_HELD:
         return Empty.HOLDING
-    reason = Empty.FINISHED
-    for candidate in draw.candidates(member):
+    reason, raters, check = Empty.FINISHED, member.study.raters_per_window, None
+    offered = checks.choice(member, last_turn=last) if checks.is_due(member) else None
+    for candidate in draw.candidates(member, check=offered):
+        if candidate.gold:
+            check = candidate
+            continue
         reason = Empty.LEASED
-        if seat := seats.find(candidate.holders, seats=member.study.raters_per_window, before=now):
+        # Only ever in place of real work, or the last checks would outlast the pool.
+        if check and seats.has_room(candidate.holders, seats=raters, before=now):
+            draw.advance(member, turn=last + 1)
+            return _check(member, check, number=last + 1, expiry=expiry)
+        if seat := seats.find(candidate.holders, seats=raters, before=now):
             lease = _lease(member, candidate, seat=seat, number=last + 1, expiry=expiry)
             draw.advance(member, turn=last + 1)
             return lease
@@ -63,16 +74,28 @@ def _resume_or_lease(member: Member, holding: Collection[int]) -> Assignment | E
 def _turns(member: Member) -> tuple[list[int], int]:
     """The leases that the member holds, oldest first, and the number of their last turn."""
     turns = Assignment.objects.filter(member=member)
-    columns = ("number", "pk", "seat", "answered_at")
+    columns = ("number", "pk", ExpressionWrapper(STANDING, BooleanField()), "answered_at")
     latest = Assignment.objects.filter(pk=turns.order_by("-number").values("pk")[:1])
     found = sorted(turns.unanswered().values_list(*columns).union(latest.values_list(*columns)))
-    held = [pk for _, pk, seat, answered_at in found if seat and not answered_at]
+    held = [pk for _, pk, standing, answered_at in found if standing and not answered_at]
     return held, (found[-1][0] or 0) if found else 0
 
 
 def _renew(pk: int, expiry: datetime) -> Assignment | None:
-    lease = Assignment.objects.unanswered().filter(pk=pk, seat__isnull=False)
+    lease = Assignment.objects.unanswered().filter(STANDING, pk=pk)
     return lease.select_related("window").first() if lease.update(expires_at=expiry) else None
+
+
+def _check(member: Member, gold: draw.Candidate, *, number: int, expiry: datetime) -> Assignment:
+    return Assignment.objects.create(
+        study=member.study,
+        member=member,
+        window=Window(pk=gold.window, margin=gold.series),
+        kind=Assignment.Kind.CHECK,
+        gold=gold.gold,
+        number=number,
+        expires_at=expiry,
+    )
 
 
 def _lease(

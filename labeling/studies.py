@@ -7,11 +7,12 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from labeling import audit, members, tally
+from labeling import audit, gate, members, seats, tally
 from labeling.errors import Refused
 from labeling.models import Member, Study, Window
 
-TARGET_SETTINGS = {"raters_per_window", "target_rule"}
+TARGET_SETTINGS = {"raters_per_window", "target_rule", "early_stop"}
+GATE_SETTINGS = {"gate_round_size", "gate_pass_percent"}
 DELETE_BATCH = 2000
 
 
@@ -44,8 +45,12 @@ def change(study: Study, *, by: User | None, **settings: Any) -> None:
         for name, value in changed.items():
             detail = "" if name == "instructions" else f" from {before[name]} to {value}"
             audit.record(study, f"Changed {name.replace('_', ' ')}{detail}", by=by)
-        if TARGET_SETTINGS & changed.keys():
+        if "gate_pass_percent" in changed:
+            gate.regrade(study, by=by)
+        if TARGET_SETTINGS & changed.keys() or (study.stops_early and "random_percent" in changed):
             mark_targets_changed(study)
+        elif GATE_SETTINGS & changed.keys():
+            date_detectors(study)
     if study.recount_due:
         tally.recount(study)
 
@@ -54,6 +59,28 @@ def mark_targets_changed(study: Study) -> None:
     """Date the detectors and ask for a recount, which the scheduler finishes if we die first."""
     study.targets_changed_at, study.recount_due = timezone.now(), True
     study.save(update_fields=["targets_changed_at", "recount_due"])
+
+
+def date_detectors(study: Study) -> None:
+    """Mark what was trained until now as out of date."""
+    study.targets_changed_at = timezone.now()
+    study.save(update_fields=["targets_changed_at"])
+
+
+def set_aside(member: Member, aside: bool, *, by: User | None) -> None:
+    """Stop counting a member's labels, which reopens their windows, or count them again.
+
+    They get no windows meanwhile. Once restored, their labels outrank any that replaced them.
+    """
+    with transaction.atomic():
+        if not Member.objects.filter(pk=member.pk, set_aside=not aside).update(set_aside=aside):
+            return
+        member.set_aside = aside
+        seats.release(member)
+        verb = "Set aside" if aside else "Restored"
+        audit.record(member.study, f"{verb} the labels of {member}", by=by)
+        mark_targets_changed(member.study)
+    tally.recount(member.study)
 
 
 def delete(study: Study, *, confirmation: str = "") -> None:

@@ -2,26 +2,41 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from django.db import transaction
+from django.db.models import OuterRef, Subquery, Value
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from labeling import seats, weighting
 from labeling.models import Answer, Assignment, Study, Window
+from labeling.models.window import lot
 
-FIELDS = [*Answer.values, "completed_at", "target"]
-BATCH = 500
+FIELDS = [*Answer.values, "completed_at", "target", "by_detector", "stoppable"]
+BATCH = 400
 
 
 def settle(window: Window, study: Study) -> None:
-    """Set, without saving, what follows from the window's counts and its gold label."""
+    """Set, without saving, what follows from the window's counts and its reference labels."""
     complete = bool(window.gold) or window.label_count >= study.raters_per_window
+    if not complete and window.label_count and _may_stop(window, study):
+        # Marked whatever the labels say, or the unmarked would be the more cycling.
+        window.stoppable = True
+        complete = window.cycling < window.label_count
     window.completed_at = (window.completed_at or timezone.now()) if complete else None
     window.target = _target(window, study) if complete else None
 
 
+def _may_stop(window: Window, study: Study) -> bool:
+    return study.stops_early and lot(window.position) >= study.random_percent / 100
+
+
 def _target(window: Window, study: Study) -> bool | None:
-    if window.gold:
-        return window.gold == Answer.CYCLING
+    if reference := window.gold or window.adjudicated:
+        return reference == Answer.CYCLING
+    if study.target_rule == Study.TargetRule.DAWID_SKENE:
+        return None  # it depends on every label in the study, so `weighting` fills it in
     if study.target_rule == Study.TargetRule.MAJORITY:
         return 2 * window.cycling > window.label_count
     if study.target_rule == Study.TargetRule.CLEAN and 0 < window.cycling < window.label_count:
@@ -31,44 +46,44 @@ def _target(window: Window, study: Study) -> bool | None:
 
 def recount(study: Study) -> None:
     """Recompute every window that has been served. In short transactions, so labeling goes on."""
+    study.refresh_from_db()
+    # Conditional: a change made meanwhile needs a recount of its own.
+    current = Study.objects.filter(pk=study.pk, targets_changed_at=study.targets_changed_at)
     served = sorted(set(study.assignments.values_list("window", flat=True)))
     for start in range(0, len(served), BATCH):
         recount_windows(study, served[start : start + BATCH])
+    weighting.refit(study)
     study.members.update(cursor=0)  # windows may have reopened behind them
-    # Conditional: a change made meanwhile needs a recount of its own.
-    current = Study.objects.filter(pk=study.pk, targets_changed_at=study.targets_changed_at)
-    current.update(recount_due=False)
-    study.recount_due = False
+    study.recount_due = not current.update(recount_due=False)
+    if study.recount_due:
+        # Our settings were stale, and may have overwritten the newer change's own recount.
+        Study.objects.filter(pk=study.pk).update(recount_due=True)
 
 
 @transaction.atomic
 def recount_windows(study: Study, ids: Sequence[int]) -> None:
     locked = Window.objects.filter(pk__in=ids).select_for_update(no_key=True).order_by("pk")
-    windows = list(locked.defer("price", "margin"))
-    turns = defaultdict(list)
-    for turn in Assignment.objects.filter(window__in=ids, kind=Assignment.Kind.WORK):
-        turns[turn.window_id].append(turn)
+    windows = list(locked.only("position", "gold", "adjudicated", *FIELDS))
+    answers = seats.reseat(study, ids)
+    changed = defaultdict(list)
     for window in windows:
-        before = [getattr(window, field) for field in FIELDS]
-        answers = _reseat(turns[window.pk], study.raters_per_window)
+        before = _state(window)
         for answer in Answer.values:
-            setattr(window, answer, answers.count(answer))
+            setattr(window, answer, answers[window.pk].count(answer))
         settle(window, study)
-        if before != [getattr(window, field) for field in FIELDS]:
-            window.save(update_fields=FIELDS)
+        if (after := _state(window)) != before:
+            changed[after].append(window.pk)
+    last = Assignment.objects.counted().filter(window=OuterRef("pk")).order_by("-answered_at")
+    when = Coalesce("completed_at", Subquery(last.values("answered_at")[:1]), Value(timezone.now()))
+    for state, alike in changed.items():
+        values = dict(zip(FIELDS, state, strict=True))
+        values["completed_at"] = when if values["completed_at"] else None
+        Window.objects.filter(pk__in=alike).update(**values)
 
 
-def _reseat(turns: list[Assignment], seats: int) -> list[str]:
-    """Seat the earliest answers, then the leases; return the answers that count."""
-    answered = sorted((t for t in turns if t.answered_at), key=lambda t: (t.answered_at, t.pk))
-    leases = [turn for turn in turns if not turn.answered_at and turn.seat]
-    seated = (answered + leases)[:seats]
-    staying = {turn.seat: turn for turn in seated if turn.seat and turn.seat <= seats}
-    for turn in turns:
-        if turn.seat and staying.get(turn.seat) is not turn:
-            Assignment.objects.filter(pk=turn.pk).update(seat=None)
-    empty = (seat for seat in range(1, seats + 1) if seat not in staying)
-    for turn in seated:
-        if turn not in staying.values():
-            Assignment.objects.filter(pk=turn.pk).update(seat=next(empty), seats=seats)
-    return [turn.answer for turn in seated if turn.answer]
+def _state(window: Window) -> tuple[Any, ...]:
+    """Its FIELDS, with only whether it is complete, so that many windows share one update."""
+    return tuple(
+        bool(window.completed_at) if field == "completed_at" else getattr(window, field)
+        for field in FIELDS
+    )

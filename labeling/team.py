@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from django.db.models import Count, Max
+from django.db.models import Count, OuterRef, Subquery
 
 from labeling.models import Assignment, GateRound, Member, Study
 
@@ -14,15 +14,21 @@ class Standing:
     last_round: GateRound | None  # the last finished one
     labels: int
     last_label_at: datetime | None
+    last_turn: int
 
 
 def standings(study: Study) -> list[Standing]:
-    """Every member, removed ones last, in three queries."""
-    work = study.assignments.answered().filter(kind=Assignment.Kind.WORK).values_list("member")
-    totals = {pk: rest for pk, *rest in work.annotate(Count("pk"), Max("answered_at"))}
+    """Every member, removed ones last, in two queries that read only indexes of their answers."""
+    turns = Assignment.objects.filter(member=OuterRef("pk"))
+    work = turns.answered().filter(kind=Assignment.Kind.WORK)
+    everyone = study.members.select_related("user").annotate(
+        labels=Subquery(work.values("member").annotate(n=Count("*")).values("n")),
+        last_label_at=Subquery(work.order_by("-answered_at").values("answered_at")[:1]),
+        last_number=Subquery(turns.order_by("-number").values("number")[:1]),
+    )
     finished = GateRound.objects.filter(member__study=study, finished_at__isnull=False)
     last_rounds = {gate_round.member_id: gate_round for gate_round in finished}
     return [
-        Standing(member, last_rounds.get(member.pk), *totals.get(member.pk, (0, None)))
-        for member in study.members.select_related("user").order_by("status", "user__username")
+        Standing(m, last_rounds.get(m.pk), m.labels or 0, m.last_label_at, m.last_number or 0)
+        for m in everyone.order_by("status", "user__username")
     ]

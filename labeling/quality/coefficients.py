@@ -77,4 +77,4 @@ def estimate(coefficient: Coefficient, table: Table) -> Estimate:
 
 
 def _varies(table: Table) -> bool:
-    return np.count_nonzero(table.any(axis=0)) > 1
+    return bool(table.any(axis=0).sum() > 1)

@@ -1,0 +1,103 @@
+"""One rater's whole record."""
+
+import statistics
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from datetime import date, datetime
+from itertools import groupby
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from labeling.models import Answer, Assignment, Member
+from labeling.quality import dawid_skene, periods, votes
+from labeling.quality.conduct import FAST_SECONDS
+
+
+class Turn(NamedTuple):
+    answered_at: datetime
+    answer: str
+    seconds: float
+    agreement: float | None  # the share of the window's other raters who said the same
+    matched: bool | None  # of a hidden check
+
+
+@dataclass(frozen=True)
+class Summary:
+    answers: Counter[str]
+    with_others: float | None
+    checks: int
+    matched: int
+    median_seconds: float | None
+    fast: int
+    longest_run: int
+
+    @property
+    def count(self) -> int:
+        return self.answers.total()
+
+    @property
+    def with_gold(self) -> float | None:
+        return self.matched / self.checks if self.checks else None
+
+
+class ConfusionRow(NamedTuple):
+    truth: str
+    windows: float
+    shares: list[float] | None  # of each answer; None with next to no such windows
+
+
+def of_member(member: Member) -> tuple[Summary, dict[date, Summary]]:
+    """Their answers outside the gate: in all, and by day or week."""
+    turns = _turns(member)
+    grouped = defaultdict(list)
+    for start, turn in zip(periods.starts([t.answered_at for t in turns]), turns, strict=True):
+        grouped[start].append(turn)
+    return _summary(turns), {start: _summary(part) for start, part in grouped.items()}
+
+
+def confusion(member: Member) -> list[ConfusionRow]:
+    """Dawid and Skene's estimate. Empty until someone else has labelled one of their windows."""
+    own = Q(member=member, kind=Assignment.Kind.WORK)
+    turns = member.study.assignments.answered().filter(own | Q(seat__isnull=False))
+    cast = votes.load(turns)
+    is_own = cast.members[cast.member] == member.pk
+    if not set(cast.window[is_own]) & set(cast.window[~is_own]):
+        return []
+    fit, row = dawid_skene.fit(cast), cast.member[is_own][0]
+    return [
+        ConfusionRow(truth, float(windows), shares.tolist() if windows >= 1 else None)
+        for truth, windows, shares in zip(
+            Answer.values, fit.support[row], fit.confusion[row], strict=True
+        )
+    ]
+
+
+def _turns(member: Member) -> list[Turn]:
+    window = [f"window__{name}" for name in ("gold", "by_detector", "stoppable", *Answer.values)]
+    rows = member.assignments.answered().labeling().order_by("number")
+    turns = []
+    for when, answer, seconds, kind, seat, gold, chosen, stoppable, *counts in rows.values_list(
+        "answered_at", "answer", "seconds", "kind", "seat", *window
+    ):
+        is_check, own = kind == Assignment.Kind.CHECK, bool(seat)
+        others = 0 if is_check or chosen or stoppable else sum(counts) - own
+        agreement = (counts[votes.CODES[answer]] - own) / others if others > 0 else None
+        matched = answer == gold if is_check else None
+        turns.append(Turn(when, answer, seconds or 0, agreement, matched))
+    return turns
+
+
+def _summary(turns: list[Turn]) -> Summary:
+    compared = [turn.agreement for turn in turns if turn.agreement is not None]
+    matches = [turn.matched for turn in turns if turn.matched is not None]
+    answers = [turn.answer for turn in turns]
+    return Summary(
+        answers=Counter(answers),
+        with_others=statistics.fmean(compared) if compared else None,
+        checks=len(matches),
+        matched=sum(matches),
+        median_seconds=statistics.median(turn.seconds for turn in turns) if turns else None,
+        fast=sum(turn.seconds < FAST_SECONDS for turn in turns),
+        longest_run=max((len(list(run)) for _, run in groupby(answers)), default=0),
+    )

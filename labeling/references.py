@@ -1,0 +1,34 @@
+"""What an admin's label does to a window. Gold and adjudicated labels outrank the rule."""
+
+from django.contrib.auth.models import User
+
+from labeling import audit, gold, studies, tally
+from labeling.models import Assignment, Study, Window
+
+KINDS = (Assignment.Kind.GOLD, Assignment.Kind.REVIEW)
+
+
+def apply(turn: Assignment, *, by: User) -> None:
+    """Act on a gold or review turn's answer. The caller holds the window's lock."""
+    window, label, target = turn.window, turn.answer, turn.window.target
+    was_complete = bool(window.completed_at)
+    if window.gold:
+        action = f"Changed the gold label of {window} from {window.gold} to {label}"
+    elif turn.kind == Assignment.Kind.GOLD:
+        action = f"Gave {window} the gold label {label}"
+    else:
+        action = f"Adjudicated {window} as {label}"
+    if window.gold or turn.kind == Assignment.Kind.GOLD:
+        gold.mark(window, label, turn.study)
+    else:
+        set_adjudicated(window, label, turn.study)
+    audit.record(turn.study, action, by=by)
+    if was_complete and window.target != target:
+        studies.date_detectors(turn.study)
+
+
+def set_adjudicated(window: Window, label: str, study: Study) -> None:
+    """It completes nothing: disputed windows would then complete sooner than the rest."""
+    window.adjudicated = label
+    tally.settle(window, study)
+    window.save(update_fields=["adjudicated", *tally.FIELDS])
