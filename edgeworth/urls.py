@@ -11,6 +11,7 @@ API = [
     "jobs.api.imports",
     "jobs.api.detectors",
     "jobs.api.results",
+    "jobs.api.quality",
 ]
 
 urlpatterns = [

@@ -1,0 +1,16 @@
+"""Keeping targets under the Dawid-Skene rule up to date."""
+
+from jobs.quality import chores
+from jobs.runner import Run
+from labeling import progress, weighting
+from labeling.models import Study
+
+
+def check(study: Study) -> None:
+    if not study.recount_due and weighting.is_due(study):
+        state = progress.stamp(study)
+        chores.ask(study, "weigh_raters", title="Weigh the raters", state=state)
+
+
+def refit(run: Run) -> None:
+    weighting.refit(run.study)

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+import detection
+from jobs.detectors import snapshots
+from jobs.quality import active_learning, chores, dissent, weighting
+from labeling import dataset, studies, tally
+from labeling.models.window import lot
+from tests.detectors import label, train
+from tests.factories import add_windows, make_study
+from tests.raters import C, N, right, team_of
+
+pytestmark = pytest.mark.django_db
+
+
+def test_the_current_detectors_least_sure_windows_are_shortlisted_once(run_jobs):
+    study = make_study(count=0, active_learning=True)
+    label(study, 60)
+    add_windows(study, 200)
+    active_learning.check(study)
+    assert not study.jobs.exists()
+    model = train(study).load()
+    for _ in range(2):
+        active_learning.check(study)
+        run_jobs()
+    assert study.jobs.get(kind="shortlist").state == "done"
+
+    offered = [
+        window
+        for window in study.windows.filter(completed_at=None)
+        if lot(window.position) >= 0.2 and not snapshots.is_held_out(window.uuid)
+    ]
+    data = dataset.load(study, study.windows.filter(pk__in=[w.pk for w in offered]))
+    sureness = np.abs(model.decision_function(detection.with_retail(data.margin, data.price)))
+    picked = np.isin(data.ids, [window.pk for window in offered if window.shortlisted_at])
+    assert picked.sum() == 32
+    assert sureness[picked].max() <= sureness[~picked].min()
+
+
+def test_dawid_skene_targets_follow_new_labels(run_jobs):
+    study = make_study(count=6, target_rule="dawid_skene")
+    team_of(study, right, right, right)
+    weighting.check(study)
+    run_jobs()
+    assert sorted(window.target for window in study.windows) == [False] * 3 + [True] * 3
+
+
+def test_a_chore_is_not_repeated_for_nothing_or_straight_after_failing(study, run_jobs):
+    def ask(state):
+        chores.ask(study, "weigh_raters", title="Weigh", state=[state])
+        run_jobs()
+        return study.jobs.get().params["state"]
+
+    assert [ask(1), ask(1), ask(2)] == [[1], [1], [2]]
+    study.jobs.update(state="failed", error="Out of memory")
+    assert ask(3) == [2]
+    assert len(chores.failures(study)) == 1
+
+
+def test_the_detector_finds_windows_that_everyone_got_wrong():
+    study = make_study(count=0)
+    assert not study.windows.filter(dissent.with_everyone(study)).exists()
+    label(study, 200)
+    clear = sorted(study.windows.filter(target=True), key=lambda w: -np.ptp(w.series))
+    planted = [next(w for w in clear if snapshots.is_held_out(w.uuid) == h) for h in (True,)]
+    study.assignments.filter(window__in=planted, answer=C).update(answer=N)
+    studies.mark_targets_changed(study)
+    tally.recount(study)
+    train(study)
+    found = set(study.windows.filter(dissent.with_everyone(study)))
+    assert set(planted) <= found
+    assert len(found) < 30
