@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from datetime import timedelta
+from functools import partial
+from itertools import cycle, islice
 
 import numpy as np
 from django.utils import timezone
@@ -14,14 +16,15 @@ from labeling.models import Answer, Assignment, Label, Member, Study, Window
 SLIPS = (0.01, 0.02, 0.04)  # each rater's chance of a wrong answer on an easy window
 HARD = {"faint": 2, "noisy": 2, "lone_jump": 10, "erratic": 10}  # ...and its multiple on others
 COMPLETE, STARTED, DAYS = 900, 150, 10
+RUSHED = 0.15  # the last rater's chance of a wrong answer on their last day
 
 
 def label(study: Study, truth: Truth, rng: np.random.Generator) -> None:
     def kind(window: Window) -> str:
         return truth[window.uuid, window.start_date]
 
-    def rater(slips: float) -> Callable[[Window], str]:
-        return lambda window: _judge(kind(window), slips, rng)
+    def judge(window: Window, slips: float) -> str:
+        return _judge(kind(window), slips, rng)
 
     for window in study.windows.order_by("-position")[: study.gold_size]:
         gold.mark(window, _reference(kind(window)), study)
@@ -29,8 +32,8 @@ def label(study: Study, truth: Truth, rng: np.random.Generator) -> None:
     for seat, slips in enumerate(SLIPS, start=1):
         user = accounts.account(f"simulated-rater-{seat}")
         member = members.add(study, user, role=Member.Role.RA)
-        _pass_gate(member, rater(slips))
-        _work(member, pool[:COMPLETE] if seat == len(SLIPS) else pool, seat, rater(slips), rng)
+        _pass_gate(member, partial(judge, slips=slips))
+        _work(member, pool[:COMPLETE] if seat == len(SLIPS) else pool, seat, judge, rng)
     tally.recount(study)
 
 
@@ -66,25 +69,32 @@ def _work(
     member: Member,
     windows: list[Window],
     seat: int,
-    judge: Callable[[Window], str],
+    judge: Callable[[Window, float], str],
     rng: np.random.Generator,
 ) -> None:
-    """One sitting a day. Written in bulk, since the queue would make the first start slow."""
+    """A sitting a day, with hidden checks. In bulk, as the queue would slow the first start."""
     turns, number = [], member.last_turn()
+    checks = cycle(member.study.gold.exclude(assignments__member=member))
     for day, rows in enumerate(np.array_split(np.arange(len(windows)), DAYS)):
         clock = timezone.now() - timedelta(days=DAYS - day, hours=-seat)
-        for row in rng.permutation(rows):
-            seconds = round(float(rng.lognormal(1.6 + 0.15 * seat, 0.4)), 1)
+        is_rushed = (seat, day) == (len(SLIPS), DAYS - 1)
+        slips, pace = (RUSHED, -0.1) if is_rushed else (SLIPS[seat - 1], 1.6 + 0.15 * seat)
+        hidden = islice(checks, rng.binomial(len(rows), member.study.check_percent / 100))
+        sitting = [*(windows[row] for row in rows), *hidden]
+        for window in (sitting[row] for row in rng.permutation(len(sitting))):
+            seconds = round(float(rng.lognormal(pace, 0.4)), 1)
             served, clock, number = clock, clock + timedelta(seconds=seconds), number + 1
             turns.append(
                 Assignment(
                     study=member.study,
                     member=member,
-                    window=windows[row],
+                    window=window,
+                    kind=Assignment.Kind.CHECK if window.gold else Assignment.Kind.WORK,
+                    gold=window.gold,
                     number=number,
-                    seat=seat,
+                    seat=None if window.gold else seat,
                     seats=len(SLIPS),
-                    answer=judge(windows[row]),
+                    answer=judge(window, slips),
                     served_at=served,
                     answered_at=clock,
                     seconds=seconds,

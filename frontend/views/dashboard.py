@@ -6,9 +6,11 @@ from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 
 from frontend.views import detectors
+from frontend.views.quality import attention
 from jobs import workers
-from labeling import gate, progress, team
+from labeling import gate, patterns, progress, team
 from labeling.models import Member, Study
+from labeling.quality import agreement, conduct, cost
 
 RECENT_JOBS = 4
 
@@ -24,9 +26,20 @@ def overview(request: HttpRequest, me: Member) -> HttpResponse:
     study = me.study
     standings = [s for s in team.standings(study) if s.labels or not s.member.is_admin]
     steps = _checklist(study, has_raters=bool(standings))
+    tallies = patterns.of_study(study)
+    done = progress.of_study(study, tallies)
+    recent = conduct.of_team(study, standings)
+    kappa, compared = agreement.kappa(study, tallies)
     context = {
-        "progress": progress.of_study(study),
-        "standings": standings,
+        "progress": done,
+        "kappa": kappa,
+        "compared": compared,
+        "forecast": cost.forecast(study, done, tallies, recent.values()),
+        "attention": [
+            *attention.of_raters(study, standings, recent),
+            *attention.of_study(study, standings, done, kappa=kappa, compared=compared),
+        ],
+        "raters": [(standing, recent[standing.member.pk]) for standing in standings],
         "checklist": [] if all(step.done for step in steps) else steps,
         "jobs": study.jobs.filter(listed=True)[:RECENT_JOBS],
         "workers": workers.status(),

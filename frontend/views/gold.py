@@ -12,7 +12,7 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from frontend.views.access import admin_page, back
-from labeling import audit, gate, gold, labels, studies
+from labeling import gate, gold, labels
 from labeling.errors import Refused
 from labeling.models import Answer, Member
 
@@ -55,9 +55,6 @@ def relabel(request: HttpRequest, me: Member, window: int) -> HttpResponseBase:
         raise Refused("Choose one of the three labels.")
     if value != found.gold:
         labels.answer(me.user, gold.assign(me, found).pk, value=value, seconds=0)
-        studies.mark_targets_changed(me.study)
-        change = f"Changed the gold label of {found} from {found.gold} to {value}"
-        audit.record(me.study, change, by=me.user)
     return back(request, me.study.slug)
 
 

@@ -33,7 +33,30 @@ SECTIONS = {
     "Gate": {
         "gold_size": ("Gold windows to label", ""),
         "gate_round_size": ("Windows a round", ""),
-        "gate_pass_percent": ("Agreement needed, %", "A round at exactly this passes."),
+        "gate_pass_percent": (
+            "Agreement needed, %",
+            "A round at exactly this passes. Changing it marks each RA's last round again.",
+        ),
+        "check_percent": (
+            "Hidden checks, % of plots",
+            "Gold windows mixed into real work. Clearly failing them leads back to the gate.",
+        ),
+    },
+    "Savings": {
+        "early_stop": (
+            "Early stop",
+            "Under the unanimous rule, stop at a window's first label that is not Cycling. "
+            "Turning it off, or changing the rule, reopens the windows that stopped.",
+        ),
+        "active_learning": (
+            "Active learning",
+            "Serve first the windows that the current detector is least sure of.",
+        ),
+        "random_percent": (
+            "Random share, %",
+            "Neither saving touches these windows, so agreement, accuracy and prevalence come "
+            "from them.",
+        ),
     },
 }
 FIELDS = {name: words for section in SECTIONS.values() for name, words in section.items()}
@@ -62,6 +85,8 @@ def settings_page(request: HttpRequest, me: Member) -> HttpResponse:
     if form.is_valid():
         studies.change(study, by=me.user, **form.cleaned_data)
         messages.success(request, "The settings are saved.")
+        if study.early_stop and not study.stops_early:
+            messages.warning(request, "Early stop does nothing unless the rule is unanimous.")
         return redirect("settings", study.slug)
     size = study.pool.count()
     share = size / study.window_count if study.window_count else study.pool_cutoff

@@ -1,19 +1,11 @@
-from django.http import HttpRequest, HttpResponse
-from django.template.response import TemplateResponse
-from django.urls import path
+"""The admin's pages on the labels: whether they are good, who gave them, and what they cost."""
 
-from frontend.views.access import admin_page
-from labeling.models import Member
-
-
-@admin_page
-def page(request: HttpRequest, me: Member) -> HttpResponse:
-    return TemplateResponse(request, "study/base.html")
-
+from frontend.views.quality import agreement, audit, cost, rater, review
 
 urlpatterns = [
-    path("studies/<slug:study>/agreement/", page, name="agreement"),
-    path("studies/<slug:study>/review/", page, name="review"),
-    path("studies/<slug:study>/cost/", page, name="cost"),
-    path("studies/<slug:study>/audit/", page, name="audit"),
+    *agreement.urlpatterns,
+    *audit.urlpatterns,
+    *cost.urlpatterns,
+    *rater.urlpatterns,
+    *review.urlpatterns,
 ]
