@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.utils.crypto import salted_hmac
 
+from labeling import dataset
 from labeling.models import Label, Study
 
 CHUNK = 2000
@@ -13,7 +14,7 @@ LABEL_COLUMNS = ("uuid", "start_date", "rater", "label", "labelled_at", "seconds
 HISTORY_COLUMNS = (*LABEL_COLUMNS, "kind", "assignment", "counted")
 TARGET_COLUMNS = (
     *("uuid", "start_date", "target", "cycling", "maybe", "not_cycling"),
-    *("gold", "by_detector"),
+    *("gold", "adjudicated", "random"),
 )
 
 Rows = Iterator[tuple[Any, ...]]
@@ -45,8 +46,9 @@ def history_rows(study: Study, *, pseudonyms: bool = False) -> Rows:
 
 
 def target_rows(study: Study) -> Rows:
-    """What the labels of each complete window resolve to."""
-    complete = study.windows.filter(completed_at__isnull=False)
+    """What the labels of each complete window resolve to, and whether chance alone chose it."""
+    random = ExpressionWrapper(dataset.is_random(study), BooleanField())
+    complete = study.windows.filter(completed_at__isnull=False).annotate(random=random)
     return complete.order_by("pk").values_list(*TARGET_COLUMNS).iterator(CHUNK)
 
 

@@ -80,7 +80,9 @@ def _tally(rises: np.ndarray, covered: np.ndarray) -> np.ndarray:
 
 def _points(location: np.ndarray) -> np.ndarray:
     """Places in space, in kilometres. Files write an unknown place as (0, 0)."""
-    latitude, longitude = np.radians(np.where(location.any(axis=1)[:, None], location, np.nan)).T
+    latitude, longitude = np.radians(
+        np.where(location.any(axis=1, keepdims=True), location, np.nan)
+    ).T
     ring = np.cos(latitude)
     axes = [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
     return EARTH_RADIUS * np.column_stack(axes)

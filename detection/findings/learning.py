@@ -1,11 +1,11 @@
 """How much data do we need? (Holt, Igami and Scheidegger, section 6 and appendix B.2).
 
 A method is trained on growing shares of the labelled windows and tested on the same 20% each time,
-over many random splits. Between one share and the next,
+over many random splits. Against the most accurate of the smaller shares,
 
-    marginal cost of a point of accuracy = (cost - previous cost) / (accuracy - previous accuracy)
+    marginal cost of a point of accuracy = (cost - its cost) / (accuracy - its accuracy)
 
-which has no value where accuracy did not rise. Advice rests on the last doubling, from 40% to 80%:
+so that making up a chance dip is no gain. Advice rests on the last doubling, from 40% to 80%:
 gains shrink as labels grow, so the next doubling is unlikely to bring more than that one did.
 """
 
@@ -94,9 +94,9 @@ def _points(
         cost = marginal = None
         if cost_per_window is not None:
             cost = windows * cost_per_window
-            if points and median > points[-1].accuracy + 1e-9:
-                extra = (windows - points[-1].windows) * cost_per_window
-                marginal = extra / (median - points[-1].accuracy)
+            best = max(points, key=lambda point: point.accuracy, default=None)
+            if best and median > best.accuracy + 1e-9:
+                marginal = (windows - best.windows) * cost_per_window / (median - best.accuracy)
         sd = float(column.std(ddof=1))
         points.append(CurvePoint(share, windows, median, sd, low, high, cost, marginal))
     return points

@@ -5,10 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
 GREY = "#8a94a0"
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", GREY)
-COLOURS += ("#882255", "#999933", "#7b5cd6", "#8c613c")  # and more, for all eleven methods
+# Okabe and Ito's colours, which colour-blind readers can tell apart; then more, for eleven methods.
+COLOURS = (
+    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
+    *(GREY, "#882255", "#999933", "#7b5cd6", "#8c613c"),
+)
 BINS = 40
 
 

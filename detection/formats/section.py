@@ -26,6 +26,7 @@ class Section:
     warnings: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
+    headline: list[str] = field(default_factory=list)  # a name, a figure and its unit
 
     def marked(self, *, simulated: bool, has_margin: bool) -> "Section":
         """Each table and figure says what its data are, since each can be downloaded alone."""

@@ -13,6 +13,7 @@ Cell = str | int | float | None
 DASH = "–"
 TEXT, COUNT, NUMBER, P_VALUE = "text", ",.0f", ",.2f", "p"
 
+PAGE_ROWS = 35
 FORMULA = r"^(\s*[=+\-@]|[\t\r])"  # how a cell starts if a spreadsheet would run it
 
 LATEX = {
@@ -24,7 +25,7 @@ LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    '"': r"\textquotedbl{}",
+    '"': "''",
     DASH: "--",
     "²": r"\textsuperscript{2}",
     "θ": r"$\theta$",
@@ -87,27 +88,22 @@ class Table:
         return text.getvalue()
 
     def to_latex(self) -> str:
-        """A `table` that needs only the booktabs and graphicx packages."""
+        """A floating table, shrunk to the page's width if need be; or one that spans pages."""
         alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
-        lines = [
-            r"% Needs \usepackage{booktabs,graphicx}",
-            r"\begin{table}[htbp]",
-            r"\centering",
-            rf"\caption{{{_latex(self.title)}}}",
-            rf"\label{{tab:{self.key}}}",
-            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            rf"\begin{{tabular}}{{{alignment}}}",
-            r"\toprule",
-            " & ".join(map(_latex, self.headings)) + r" \\",
-            r"\midrule",
-            *(self._latex_row(row) for row in self.text_rows()),
-            r"\bottomrule",
-            r"\end{tabular}}",
-            r"\par\smallskip",
-            rf"\parbox{{\linewidth}}{{\footnotesize {_latex(' '.join(self.notes))}}}",
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+        caption = rf"\caption{{{_latex(self.title)}}}\label{{tab:{self.key}}}"
+        head = [r"\toprule", " & ".join(map(_latex, self.headings)) + r" \\", r"\midrule"]
+        body = [*map(self._latex_row, self.text_rows()), r"\bottomrule"]
+        notes = rf"\noindent\parbox{{\linewidth}}{{\footnotesize {_latex(' '.join(self.notes))}}}"
+        if len(self.rows) > PAGE_ROWS:
+            opening = rf"{{\scriptsize\begin{{longtable}}{{{alignment}}}"
+            lines = [opening, caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", *body]
+            lines += [r"\end{longtable}}", notes]
+        else:
+            lines = [r"\begin{table}[htbp]", r"\centering", caption]
+            lines += [r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"]
+            lines += [rf"\begin{{tabular}}{{{alignment}}}", *head, *body, r"\end{tabular}}"]
+            lines += [r"\par\smallskip", notes, r"\end{table}"]
+        return "\n".join([r"% Needs \usepackage{booktabs,graphicx,longtable}", *lines, ""])
 
     def _latex_row(self, row: list[str]) -> str:
         cells = (

@@ -22,7 +22,7 @@ TYPES = {
     "labelled_at": pa.timestamp("us", "UTC"),
     "assignment": pa.int64(),
     **dict.fromkeys(["seconds", "latitude", "longitude"], pa.float64()),
-    **dict.fromkeys(["counted", "target", "by_detector"], pa.int8()),
+    **dict.fromkeys(["counted", "target", "random"], pa.int8()),
     **dict.fromkeys(["cycling", "maybe", "not_cycling"], pa.int8()),
 }
 
@@ -97,6 +97,6 @@ def _wide(windows: pricefiles.Windows, schema: pa.Schema, seats: int) -> pa.Tabl
         ]
         for seat in range(seats)
     ]
-    margins = [] if windows.margin is None else windows.margin.T
+    margins = [] if windows.margin is None else list(windows.margin.T)
     meta = windows.meta.select(CSV_META).to_arrow().columns
     return pa.table([*meta, *windows.price.T, *margins, *labels], names=schema.names).cast(schema)

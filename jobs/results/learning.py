@@ -2,9 +2,7 @@
 
 from itertools import count
 
-from django.db.models import Avg
-
-from detection.findings import learning_curve
+from detection.findings.learning import LearningCurve, learning_curve
 from detection.findings.sections.learning import learning_section
 from detection.protocol import Protocol
 from detection.series import with_retail
@@ -14,6 +12,7 @@ from jobs.results import findings
 from jobs.runner import Run
 from labeling import dataset
 from labeling.models import Study
+from labeling.quality import cost
 
 ASSUMED_SECONDS = 25  # a label; the paper's costs imply 16 to 38
 
@@ -28,15 +27,16 @@ def draw_curves(run: Run) -> None:
     data = dataset.load(study, dataset.random_sample(study).order_by("pk"))
     windows = with_retail(data.margin, data.price)
     protocol = Protocol(windows, data.target, seed=settings.seed, changes=changes)
-    cost, source = _cost(study, run.params["cost_per_window"])
-    done, curves = count(1), []
+    each, source = _cost(study, run.params["cost_per_window"])
+    done = count(1)
+    curves: list[LearningCurve] = []
 
     def advance() -> None:
         run.progress(next(done) / (len(methods) * splits), f"Training {methods[len(curves)]}")
 
     for method in methods:
         curves.append(
-            learning_curve(protocol, method, splits=splits, cost_per_window=cost, advance=advance)
+            learning_curve(protocol, method, splits=splits, cost_per_window=each, advance=advance)
         )
     section = learning_section(curves, seed=settings.seed, cost_source=source)
     described = f"{', '.join(methods)}; {changes} changes; {splits} splits; seed {settings.seed}"
@@ -50,10 +50,10 @@ def _cost(study: Study, given: float | None) -> tuple[float, str]:
     """The cost of labeling one window, and a sentence on where that comes from."""
     if given is not None:
         return given, f"A window costs {given:,.2f} to label, as entered."
-    measured = study.assignments.counted().aggregate(mean=Avg("seconds"))["mean"]
-    seconds = measured or ASSUMED_SECONDS
-    cost = study.raters_per_window * seconds / 3600 * float(study.wage)
-    return cost, (
-        f"A window costs {cost:,.3f} to label: {study.raters_per_window} labels of {seconds:.1f} "
-        f"seconds ({'measured' if measured else 'assumed'}) at {study.wage} an hour."
+    if measured := cost.per_window(study):
+        return measured, f"A window has cost {measured:,.3f} to label, at {study.wage} an hour."
+    assumed = study.raters_per_window * ASSUMED_SECONDS / 3600 * float(study.wage)
+    return assumed, (
+        f"A window is assumed to cost {assumed:,.3f}: {study.raters_per_window} labels of "
+        f"{ASSUMED_SECONDS} seconds at {study.wage} an hour."
     )

@@ -10,6 +10,7 @@ from django.template.loader import render_to_string
 from detection.formats.figure import Figure
 from detection.formats.section import NOT_COLLUSION, Section, cautions
 from detection.formats.table import Table
+from jobs.detectors import downloads
 from jobs.models.results import ResultSettings
 from jobs.results import findings
 from labeling.errors import Refused
@@ -22,15 +23,14 @@ def html(study: Study) -> str:
     found = findings.reported(study)
     if not found:
         raise Refused("This study has no results yet. Compute them first.", code="no_results")
-    now = findings.basis(study, ResultSettings.of(study))
     sections = [
         {
             "section": section,
-            "changes": findings.changes_since(finding, now),
+            "changes": changes,
             "tables": [(t, t.aligned_rows(LONGEST_TABLE)) for t in section.tables],
             "figures": [(figure, _embedded(figure)) for figure in section.figures],
         }
-        for finding, section in zip(found, map(findings.section, found), strict=True)
+        for section, changes in _sections(study)
     ]
     context = {
         "study": study,
@@ -48,8 +48,8 @@ def bundle(study: Study) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("report.html", html(study))
-        for finding in findings.reported(study):
-            for item, suffix in _items(findings.section(finding)):
+        for section, _ in _sections(study):
+            for item, suffix in _items(section):
                 folder = "figures" if suffix == "svg" else "tables"
                 archive.writestr(f"{folder}/{item.key}.{suffix}", _rendered(item, suffix))
     return packed.getvalue()
@@ -61,6 +61,21 @@ def item_file(section: Section, key: str, suffix: str) -> str | None:
         if (item.key, offered) == (key, suffix):
             return _rendered(item, suffix)
     return None
+
+
+def _sections(study: Study) -> Iterator[tuple[Section, list[str]]]:
+    """Each with why it is out of date: the findings, then the latest run of the protocol."""
+    now = findings.basis(study, ResultSettings.of(study))
+    for finding in findings.reported(study):
+        yield findings.section(finding), findings.changes_since(finding, now)
+    evaluation = study.evaluations.first()
+    if evaluation and (table := downloads.table(evaluation)):
+        summary = (
+            f"Each method's accuracy, by the paper's protocol, on {evaluation.created_at:%Y-%m-%d}."
+        )
+        section = Section("accuracy", "Accuracy", [summary], tables=[table])
+        marked = section.marked(simulated=study.simulated, has_margin=study.has_wholesale)
+        yield marked, [findings.CHANGES["labels"]] * evaluation.is_out_of_date
 
 
 def _items(section: Section) -> Iterator[tuple[Table | Figure, str]]:

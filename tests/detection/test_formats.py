@@ -58,6 +58,11 @@ def test_latex_keeps_commands_as_text():
     ) in latex
 
 
+def test_a_table_too_long_for_a_page_spans_pages():
+    assert r"\begin{longtable}" in table(*"x" * 36).to_latex()
+    assert r"\begin{table}" in table(*"x" * 35).to_latex()
+
+
 def test_svg_holds_its_words_as_text_and_is_repeatable():
     series = [Series("$a$ <b>", "line", ["Q1", "Q2"], [1, 2], low=[0, 1], high=[2, 3])] * 2
     figure = Figure("f", "Title", "x", "y", series, ["Simulated data."])

@@ -16,7 +16,7 @@ def cycle_length_section(market: Market, answers: Answers) -> Section:
     found = cycle_lengths(market.series[answers.cycling])
     moving = ~np.isnan(found.period)
     if not moving.any():
-        return Section(KEY, TITLE, [f"{answers.name} finds no cycle to measure."])
+        return Section(KEY, TITLE, [f"The detector {answers.name} finds no cycle to measure."])
     period, amplitude = found.period[moving], found.amplitude[moving]
     quarter, steps = market.quarter[answers.cycling][moving], f"{market.step}s"
 
@@ -54,4 +54,6 @@ def cycle_length_section(market: Market, answers: Answers) -> Section:
         f"{at_limit:.0%} of these windows peak at {longest:g} {steps}, the longest period that a "
         "window can show twice. Their cycles may be longer: try longer windows."
     )
-    return Section(KEY, TITLE, [summary], [warning] if at_limit > 0.05 else [], [table], figures)
+    warnings = [warning] if at_limit > 0.05 else []
+    headline = ["Median cycle", f"{np.median(period):.1f}", steps]
+    return Section(KEY, TITLE, [summary], warnings, [table], figures, headline)

@@ -53,7 +53,9 @@ def learning_section(curves: Sequence[LearningCurve], *, seed: int, cost_source:
     figures = [Figure("learning-curves", "Gains from more labels", *axes, lines, notes, log_x=True)]
     if priced := [point for point in best.points if point.marginal_cost is not None]:
         title = "Marginal cost of a point of accuracy"
-        tables.append(table("learning-cost", title, "marginal_cost", "A dash: no gain."))
+        tables.append(
+            table("learning-cost", title, "marginal_cost", "A dash: no gain on a smaller share.")
+        )
         x, y = [point.accuracy for point in priced], [point.marginal_cost for point in priced]
         axes = "Median accuracy (%)", "Cost of one more point"
         line = Series(best.method, "line", x, y)
@@ -63,5 +65,8 @@ def learning_section(curves: Sequence[LearningCurve], *, seed: int, cost_source:
     summary = [best.advice]
     if cost := best.points[-1].cost:
         doubling = cost / best.points[-1].windows * best.labelled
-        summary.append(f"Labeling {best.labelled:,} more windows would cost about {doubling:,.0f}.")
+        summary.append(
+            f"Labeling {best.labelled:,} more windows would cost about {doubling:,.0f}, in the "
+            "currency of the wage."
+        )
     return Section(KEY, TITLE, summary, [], tables, figures)

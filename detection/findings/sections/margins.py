@@ -52,7 +52,9 @@ def margins_section(
         title = f"Mean {market.noun} by cycle status, {scope} windows"
         notes = [TRAINED_NOTE] if scope == "labelled" else []
         tables.append(margins_table(f"margins-{scope}", title, found, notes))
-    return Section("margins", f"{market.noun.capitalize()}s", summary, warnings, tables)
+    noun, difference = market.noun.capitalize(), everywhere[detectors[0].name].difference
+    headline = [f"{noun} where prices cycle", shown(difference, "+.2f"), "cents a litre"]
+    return Section("margins", f"{noun}s", summary, warnings, tables, headline=headline)
 
 
 def margins_table(

@@ -54,6 +54,9 @@ def prevalence_section(market: Market, answers: Answers) -> Section:
         _warnings(overall, found["quarter"]),
         [table, *(_table(name, shares, notes) for name, shares in found.items())],
         [_figure(found["quarter"], notes[:1])],
+        headline=["Windows cycling", f"{overall.corrected.estimate:.1%}", "corrected"]
+        if overall.corrected
+        else ["Windows cycling", f"{overall.flagged:.1%}", "uncorrected"],
     )
 
 
@@ -62,7 +65,7 @@ def _percent(share: Share | None) -> list[Cell]:
 
 
 def _summary(found: Prevalence, name: str) -> str:
-    flagged = f"{name} finds {found.flagged:.1%} of {found.windows:,} windows cycling."
+    flagged = f"The detector {name} finds {found.flagged:.1%} of {found.windows:,} windows cycling."
     if not (share := found.corrected):
         return flagged
     if found.labelled == found.windows:

@@ -22,7 +22,7 @@ def regression_section(
     """Controls are added one at a time. A covariate that holds text becomes one more effect."""
     numbers = {name: values for name, values in covariates.items() if values.dtype.kind == "f"}
     categories = {name: values for name, values in covariates.items() if name not in numbers}
-    chosen = [name for name in EFFECTS if name in effects]
+    chosen = [name for name in EFFECTS if name in effects and len(set(getattr(market, name))) > 1]
     absorbed: dict[str, np.ndarray] = {}
     models: list[tuple[str, dict[str, np.ndarray], dict[str, np.ndarray]]] = [("None", {}, {})]
     for name in chosen:

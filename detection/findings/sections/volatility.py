@@ -18,12 +18,12 @@ def volatility_section(
     market: Market, answers: Answers, on_labelled: Mapping[str, np.ndarray], *, seed: int
 ) -> Section:
     spread, labelled = market.volatility, market.labelled
-    axis = f"Standard deviation of the {market.noun} (cents a litre)"
+    axis = f"S.d. of the {market.noun} (cents)"
     source = f"Cycle status from {answers.name}."
 
     def histogram(key: str, values: np.ndarray, cycling: np.ndarray, note: str) -> Figure:
         series = histograms({"Cycling": values[cycling], "Not cycling": values[~cycling]})
-        title = "Volatility, by cycle status"
+        title = "Volatility, by " + ("cycle status" if key == "volatility" else "label")
         return Figure(key, title, axis, "% of the group's windows", series, [note])
 
     figures = [
@@ -71,5 +71,5 @@ def _scatter(market: Market, cycling: np.ndarray, axis: str, source: str, seed: 
         if len(rows)
     ]
     sampled = [f"A random {MOST_POINTS:,} windows are shown."] * (len(cycling) > MOST_POINTS)
-    title, mean = "Mean against standard deviation", f"Mean {market.noun} (cents a litre)"
+    title, mean = "Mean against standard deviation", f"Mean {market.noun} (cents)"
     return Figure("mean-and-volatility", title, mean, axis, series, [source, *sampled])

@@ -12,7 +12,7 @@ from scipy import stats
 
 import detection
 from detection.formats.section import NOT_COLLUSION, RETAIL_ONLY, SIMULATED
-from jobs.detectors import snapshots
+from jobs.detectors import evaluations, snapshots
 from jobs.results import exports, report, sources, triggers
 from labeling import dataset, studies, windows
 from labeling.errors import Refused
@@ -115,6 +115,14 @@ def test_learning_curves_use_random_windows_and_the_studys_wage(study, trained, 
     row = table(study, "learning", "learning-accuracy")["80%"]
     assert (row["Windows"], row["Cost"]) == (80, pytest.approx(80 * 3 * 25 / 3600 * 13.5))
     assert changes(study, "learning") == []
+
+
+def test_the_report_has_the_latest_evaluation(study, trained, compute, run_jobs):
+    compute(study)
+    assert 'id="accuracy"' not in report.html(study)
+    evaluations.start(study, splits=1, lstm_splits=0, group="window", by=None)
+    run_jobs()
+    assert "Accuracy of each method" in report.html(study)
 
 
 def test_too_few_labels_are_explained(study):
