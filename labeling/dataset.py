@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from django.db.models import BooleanField, ExpressionWrapper, Min, Q, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, F, Min, Q, QuerySet
 from numpy.typing import NDArray
 
 from labeling.models import Study, Window
@@ -46,12 +46,20 @@ def is_random(study: Study) -> Q:
     That holds where no saving applied. It also holds, whatever applied, for the stretch of the
     random order in which every window is complete. Each import has a stretch of its own.
     """
-    if not (study.unsteered_share < 1 or study.windows.filter(LABELLED, stoppable=True).exists()):
+    # Gold that was promoted for its labels stays complete when a change reopens its neighbours.
+    lacks_labels = Q(cycling__lt=study.raters_per_window - F("maybe") - F("not_cycling"))
+    kept_complete = LABELLED & lacks_labels & Q(gold__gt="")
+    if not (
+        study.unsteered_share < 1
+        or study.windows.filter(LABELLED, stoppable=True).exists()
+        or study.gold.filter(kept_complete).exists()
+    ):
         return Q(by_detector=False)
     unfinished = study.windows.filter(completed_at=None).values_list("batch")
     first_open = dict(unfinished.annotate(Min("position")))
     stretches = [Q(batch=batch, position__lt=first) for batch, first in first_open.items()]
-    return Q(UNSELECTED, ~Q(batch__in=list(first_open)), *stretches, _connector=Q.OR)
+    finished = ~Q(batch__in=list(first_open))
+    return Q(UNSELECTED & ~kept_complete, finished, *stretches, _connector=Q.OR)
 
 
 def load(study: Study, windows: QuerySet[Window]) -> Dataset:

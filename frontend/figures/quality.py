@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from frontend.figures import BLUE, GREY, ORANGE, RED, Figure, plain
+from frontend.figures import BLUE, GREY, ORANGE, SKY, Figure, plain
 from labeling.quality.agreement import Period
 from labeling.quality.cost import Shift
 from labeling.quality.pairs import Pair
@@ -32,7 +32,8 @@ def heat_map(pairs: Sequence[Pair]) -> Figure:
         "hoverongaps": False,
         "zmin": 0,
         "zmax": 1,
-        "colorscale": [[0, RED], [0.5, "#f3efe6"], [1, BLUE]],
+        "colorscale": [[0, ORANGE], [0.5, "#f3efe6"], [1, SKY]],
+        "textfont": {"color": "#18222d"},
         "colorbar": {"thickness": 10, "outlinewidth": 0},
         "xgap": 3,
         "ygap": 3,

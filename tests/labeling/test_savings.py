@@ -7,7 +7,7 @@ from labeling import dataset, gold, progress, shortlist, studies
 from labeling.models.window import lot
 from labeling.quality import agreement
 from tests.factories import drain, give, make_member, make_study, take
-from tests.raters import C, N, right, team_of, truth, work
+from tests.raters import C, N, imported, right, team_of, truth, work
 
 pytestmark = pytest.mark.django_db
 
@@ -73,6 +73,17 @@ def test_stopped_windows_reopen_without_skewing_the_sample(change):
         drain(member, right)
     assert {window.label_count for window in dataset.random_sample(study)} == {3}
     assert dataset.random_sample(study).count() == 30
+
+
+def test_promoted_gold_is_no_sample_of_the_windows_that_reopened_around_it():
+    study = imported((C, C, N), *[(C, C, C)] * 5)
+    study.windows.filter(not_cycling=1).update(position=0)
+    gold.promote(study, count=5, by=None)
+    assert dataset.random_sample(study).count() == 6
+    studies.change(study, by=None, raters_per_window=4)
+    assert (dataset.with_targets(study).count(), dataset.random_sample(study).count()) == (5, 0)
+    team_of(study, right)
+    assert dataset.random_sample(study).count() == 6
 
 
 def test_turning_early_stop_on_settles_started_windows():
