@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -17,7 +18,9 @@ TRANSPORT_ALIASES["sqla"] = "edgeworth.transport:Transport"
 
 log = logging.getLogger(__name__)
 
+_paths = sys.path.copy()
 app = Celery("edgeworth", include=["jobs.tasks"])
+sys.path[:] = _paths  # Celery adds the user's folder, where a statistics.py would replace Python's
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.conf.update(
     task_default_queue="quick",

@@ -79,7 +79,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "edgeworth.urls"
 WSGI_APPLICATION = "edgeworth.wsgi.application"
-TIME_ZONE = env.str("EDGEWORTH_TIME_ZONE", "UTC")
+TIME_ZONE = env.str("EDGEWORTH_TIME_ZONE", "") or "UTC"
 USE_I18N = False
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -115,7 +115,7 @@ STORAGES: dict[str, Any] = {
 if bucket := env.str("EDGEWORTH_S3_BUCKET", ""):
     STORAGES["default"] = {
         "BACKEND": "storages.backends.s3.S3Storage",
-        "OPTIONS": {"bucket_name": bucket, "file_overwrite": False},
+        "OPTIONS": {"bucket_name": bucket, "file_overwrite": False, "max_memory_size": 2**24},
     }
 EDGEWORTH_MAX_UPLOAD_BYTES = _number("EDGEWORTH_MAX_UPLOAD_MB", 8192) * 2**20
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
@@ -204,7 +204,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["labeling.api.parsers.JSONParser"],
     "DEFAULT_SCHEMA_CLASS": "labeling.api.schema.AutoSchema",
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
-    "DEFAULT_THROTTLE_RATES": {"user": env.str("EDGEWORTH_API_RATE", "500/second")},
+    "DEFAULT_THROTTLE_RATES": {"user": env.str("EDGEWORTH_API_RATE", "") or "500/second"},
     "EXCEPTION_HANDLER": "labeling.api.errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }

@@ -1,11 +1,13 @@
 """Child processes that are restarted if they die, and never outlive their parent."""
 
 import logging
+import os
 import subprocess
 import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 
 log = logging.getLogger(__name__)
 
@@ -52,7 +54,17 @@ class Supervisor:
         return subprocess.Popen(
             # -P: a folder named like one of our packages, where the user stands, is not ours.
             [sys.executable, "-P", "-m", "edgeworth", *command],
+            env=_environment(),
             stdin=subprocess.DEVNULL,
             pass_fds=self._pass_fds,
             process_group=self._watchdog.pid,
         )
+
+
+def _environment() -> dict[str, str]:
+    """Ours, and for a checkout that is not installed, where to find it."""
+    root, environment = Path(__file__).parent.parent, dict(os.environ)
+    if (root / "manage.py").exists():
+        paths = [str(root), environment.get("PYTHONPATH")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    return environment

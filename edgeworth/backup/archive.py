@@ -77,7 +77,7 @@ def seal(archive: ZipFile, manifest: Manifest) -> None:
 
 
 def checksum(file: IO[bytes]) -> str:
-    return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+    return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
 
 
 @contextmanager
