@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from django.db import connection
+from django.db.models import NOT_PROVIDED
 from django.utils import timezone
 from numpy.typing import NDArray
 
@@ -79,7 +80,11 @@ def _insert_unlabelled(template: Window, windows: Sequence[NewWindow]) -> None:
     """One plain INSERT. `bulk_create` spends most of its time building the same statement."""
     if not windows:
         return
-    fields = [f for f in Window._meta.concrete_fields if not (f.primary_key or f.has_db_default())]
+    fields = [
+        field
+        for field in Window._meta.concrete_fields
+        if not field.primary_key and field.db_default is NOT_PROVIDED
+    ]
     usual = {
         f.attname: f.get_db_prep_save(getattr(template, f.attname), connection) for f in fields
     }

@@ -20,7 +20,7 @@ from labeling.errors import Refused
 from labeling.models import Study, Window
 from labeling.new_windows import NewWindow, insert
 
-__all__ = ["RETAIL_ONLY", "Addition", "NewWindow", "add", "discard_unfinished"]
+__all__ = ["RETAIL_ONLY", "Addition", "NewWindow", "add", "discard_unfinished", "mark_changed"]
 
 Fence = Callable[[], None]  # called in each transaction; raises if this import must not write
 BATCH = 500
@@ -52,8 +52,14 @@ def discard_unfinished(study: Study, fence: Fence = lambda: None) -> None:
     _delete(Window.objects.filter(study=study, batch__gt=study.batches), fence)
 
 
+def mark_changed(study: Study) -> None:
+    """Tell whatever was computed from the windows that it is behind. No batch may be hidden."""
+    study.batches += 1
+    study.save(update_fields=["batches"])
+
+
 class Addition:
-    """`stage` any number of times, then `revise`, then `publish` in a transaction."""
+    """`stage` any number of times, then perhaps `revise`, then `publish` in a transaction."""
 
     def __init__(
         self, study: Study, fence: Fence = lambda: None, *, may_gain_margins: bool = False
@@ -82,13 +88,16 @@ class Addition:
                     insert(self.study, fresh, batch=self.study.batches + 1)
                 self.outcome.counts["added"] += len(fresh)
 
+    @property
+    def has_many_revisions(self) -> bool:
+        """Whether there are too many changes to existing windows for `publish` to make at once."""
+        return self.waiting.count > BATCH
+
     def revise(self) -> None:
-        """Make the changes to existing windows that are too many for `publish` to make at once."""
-        if self.waiting.count > BATCH:
-            for revised in self.waiting:
-                with _briefly(self.fence):
-                    revisions.apply(self.study, revised, self.outcome)
-            self.waiting.count = 0
+        for revised in self.waiting:
+            with _briefly(self.fence):
+                revisions.apply(self.study, revised, self.outcome)
+        self.waiting.count = 0
 
     def publish(self) -> None:
         study, counts = self.study, self.outcome.counts

@@ -9,7 +9,7 @@ _NAMES = {
     "servicestationname sitename tradingname name",
     "time": "timestamp datetime date time day datum zeitpunkt zeit tag fecha data updated "
     "updatedat lastupdated",
-    "clock": "time timeofday clock uhrzeit zeit hora heure",
+    "clock": "time timeofday clock uhrzeit zeit hora heure hour stunde",
     "price": "price retailprice retail pumpprice fuelprice preis prix precio prezzo",
     "fuel": "fuel fueltype fuelcode fuelname product productdescription grade fuelgrade "
     "kraftstoff sorte carburant",

@@ -101,6 +101,8 @@ class Options:
                     f"This study's windows were made with {was}, not {flag(name)} {now}. "
                     "Leave that option out, or start another study."
                 )
+        if self.start and not (self.days or earlier.get("days")):
+            raise PriceFileError("Quarters have their own start. Give --days with --start.")
         return replace(self, **{name: then for name, then in earlier.items() if then is not None})
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from pricefiles import limits
 from pricefiles.errors import PriceFileError
 from pricefiles.fuels import FuelChoice
 from pricefiles.options import UNIT_WORDS, Options
@@ -120,7 +121,8 @@ class ReportReader:
         said = self.options.unit if role == "price" else self.options.wholesale_unit
         unit = said or self.layout.unit
         grouped = unit == "tenths" or (unit is None and reading.groups_thousands(written))
-        return reading.numbers(written, thousands=grouped)
+        values = reading.numbers(written, thousands=grouped)
+        return values.set(values > limits.PRICE, None)
 
     def _cents(self, role: str, values: pl.Series, said: str | None) -> pl.Series:
         if role not in self.unit_of and (level := units.typical(values.head(100_000))):

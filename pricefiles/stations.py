@@ -36,6 +36,10 @@ class Stations:
             place = _places(cells, known["cell"])
         return known["n"].gather(place).alias("station")
 
+    def case_twins(self) -> list[str]:
+        """Ids that differ only in their letter case."""
+        return self.uuids.filter(self.uuids.str.to_lowercase().is_duplicated()).to_list()
+
     def save(self) -> None:
         if len(self.uuids) > self.kept:
             self.archive.put("stations", self.uuids.to_frame())

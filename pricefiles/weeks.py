@@ -51,6 +51,10 @@ class Weeks:
             yield done / len(self.waiting)
         self.stations.save()
         self.report.stations = int(self.seen.sum())
+        if twins := sorted(self.stations.case_twins(), key=str.lower)[:4]:
+            self.report.note(
+                "", f"Ids that differ only in case count as different stations: {', '.join(twins)}."
+            )
         conflicts = self.report.rows_dropped.get(CONFLICT)
         if conflicts and conflicts.count > MANY_CONFLICTS * self.report.rows_read:
             self.report.note(

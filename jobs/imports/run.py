@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 
+from django.db import transaction
 from django.utils import timezone
 
 import pricefiles
@@ -14,6 +15,8 @@ from jobs.runner import Run, Stopped
 from labeling import audit, tally, windows
 from labeling.errors import Refused
 from labeling.windows import Addition, NewWindow
+
+REVISING = {"revising": True}  # a job's result while it changes windows that are on show
 
 
 def preview_files(run: Run) -> None:
@@ -26,9 +29,10 @@ def preview_files(run: Run) -> None:
 
 def import_files(run: Run) -> None:
     found = _found(run)
-    _tidy(run)
     try:
-        _import(run, found)
+        _tidy(run)
+        if not found.imported_at:  # else an earlier attempt died with only the job left to end
+            _import(run, found)
     except BaseException:
         # A job that is to run again tidies when it does.
         if not run.study.jobs.filter(pk=run.job.pk, state=Job.State.QUEUED).exists():
@@ -37,18 +41,17 @@ def import_files(run: Run) -> None:
     uploads.delete_files(found)
     if run.study.recount_due:
         tally.recount(run.study)
+    with run.finishing() as result:
+        result["message"] = (found.report or {})["summary"]
 
 
 def _tidy(run: Run) -> None:
-    """Remove what an unfinished import wrote, unless another has begun and may own it."""
-
-    def alone() -> None:
-        running = run.study.jobs.filter(lane=LANE, state=Job.State.RUNNING)
-        if running.exclude(pk=run.job.pk, attempt=run.job.attempt).exists():
-            raise Stopped
-
-    windows.discard_unfinished(run.study, alone)
-    alone()
+    """Remove what an unfinished import wrote, and own up to any prices that it changed."""
+    windows.discard_unfinished(run.study, partial(_alone, run))
+    with transaction.atomic():
+        _alone(run)
+        if run.study.jobs.filter(lane=LANE, result=REVISING).update(result={}):
+            windows.mark_changed(run.study)
     kept.sweep(run.study)
 
 
@@ -64,19 +67,21 @@ def _import(run: Run, found: PriceImport) -> None:
         for name, path in reading.new_files.items():
             run.progress(0.99, "Keeping the reports")
             kept.save(study, name, path)
-        addition.revise()
-        with run.finishing() as result:
+        if addition.has_many_revisions:
+            run.update(result=REVISING, message="Updating windows. It is too late to cancel.")
+            addition.fence = partial(_alone, run)
+            addition.revise()
+        with transaction.atomic():
+            addition.fence()
             addition.publish()
             study.imports.update(manifest=None)
-            found.manifest, found.preview, found.imported_at = (
-                reading.manifest,
-                None,
-                timezone.now(),
-            )
+            found.manifest, found.preview = reading.manifest, None
             found.report = outcome.reported(reading.report, addition.outcome)
+            found.imported_at = timezone.now()
             found.save()
-            result["message"] = found.report["summary"]
-            audit.record(study, f"Imported {found}: {result['message']}", by=run.job.created_by)
+            audit.record(
+                study, f"Imported {found}. {found.report['summary']}", by=run.job.created_by
+            )
 
 
 def _check_margins(addition: Addition, report: outcome.Report) -> None:
@@ -97,6 +102,13 @@ def _found(run: Run) -> PriceImport:
 
 def _still_ours(run: Run) -> None:
     run.update(heartbeat_at=timezone.now())
+
+
+def _alone(run: Run) -> None:
+    """Like `_still_ours`, but a job that was cancelled may go on until another has begun."""
+    running = run.study.jobs.filter(lane=LANE, state=Job.State.RUNNING)
+    if running.exclude(pk=run.job.pk, attempt=run.job.attempt).exists():
+        raise Stopped
 
 
 @contextmanager

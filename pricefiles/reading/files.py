@@ -26,6 +26,8 @@ _FOREIGN = {
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
     b"7z\xbc\xaf": "a 7-Zip archive",
+    b"BZh9": "packed with bzip2",
+    b"\xfd7zXZ": "packed with xz",
     b"Rar!": "a RAR archive",
     b"<stata_dta>": "a Stata file",
     b"\x80\x04\x95": "a Python pickle",
@@ -62,7 +64,9 @@ class InputFile:
     def kind(self) -> str:
         """By content: zip, gzip, parquet, workbook, text, or a description of something else."""
         with self.open() as stream:
-            start = stream.read(16)
+            start = stream.read(262)
+        if start[257:] == b"ustar":
+            return "a tar archive"
         return next(
             (k for mark, k in (_KINDS | _FOREIGN).items() if start.startswith(mark)), "text"
         )

@@ -63,6 +63,8 @@ class WindowReader:
             rows += len(chunk)
             if (chunk.meta["uuid"].str.len_chars() > limits.NAME_LENGTH).any():
                 raise PriceFileError(f"{name} has a uuid of over {limits.NAME_LENGTH} characters.")
+            if max(map(len, chunk.labels)) > limits.LABELS:
+                raise PriceFileError(f"{name} has a window with over {limits.LABELS} labels.")
             if np.median(chunk.price[:, 0]) < 10:
                 self.report.note(
                     name, "Prices look like dollars or euros; they were left as given."
@@ -77,7 +79,7 @@ class WindowReader:
         self.report.files.append({"name": name, "source": "Windows", "rows": rows})
 
     def _new(self, name: str, chunk: Windows) -> Iterator[bool]:
-        whole = np.isfinite(chunk.price.sum(axis=1) + chunk.series.sum(axis=1))
+        whole = np.maximum(abs(chunk.price), abs(chunk.series)).max(axis=1) <= limits.PRICE
         for i, key in enumerate(chunk.meta[["uuid", "start_date"]].iter_rows()):
             prices, labels = hash(chunk.series[i].tobytes()), hash(tuple(chunk.labels[i]))
             if whole[i] and key not in self.seen:

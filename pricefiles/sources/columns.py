@@ -22,6 +22,8 @@ _NOT_A_PRICE = r"date|time|change|flag|unit|type|id$|tomorrow.+"
 def named(table: Table, said: dict[str, str]) -> tuple[dict[str, str], dict[str, list[str]]]:
     """The roles that names settle, and for the others the columns that might play them."""
     columns = {role: _said(table, role, name) for role, name in said.items() if name}
+    if len(set(columns.values())) < len(columns):
+        raise PriceFileError(f"{table.name}: one column was chosen for two things.")
     rivals = {}
     for role, names in ROLES.items():
         free = [column for column in table.columns if column not in columns.values()]
@@ -85,7 +87,7 @@ def _alike(role: str, column: str) -> bool:
 
 def _suits(table: Table, role: str, column: str) -> bool:
     if role == "clock":
-        return holds_clocks(table, column)
+        return holds_clocks(table, column) or key(column) in ("hour", "stunde")
     if role == "time":
         # A column of day numbers or weekdays is no date, but one of Unix times is.
         empty = table.filled(column).is_empty()

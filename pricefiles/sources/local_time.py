@@ -65,6 +65,7 @@ class LocalTimes:
         if "clock" not in self.layout.columns:
             return day
         clock = cells[self.layout.columns["clock"]].str.replace(r"^\s*1899-12-3[01] ", "")
+        clock = clock.str.replace(r"^\s*(\d\d?)(?:\.0)?\s*$", "$1:00")
         return day.str.replace(r"[ T]\d\d?:\d\d.*$", "") + " " + clock.fill_null("")
 
 

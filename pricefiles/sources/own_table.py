@@ -1,7 +1,8 @@
 """Anyone's own long table: a row for each report."""
 
 from pricefiles.errors import PriceFileError
-from pricefiles.names import FUELS, key
+from pricefiles.names import FUELS, ROLES, key
+from pricefiles.reading.cells import numbers
 from pricefiles.reading.table import Table
 from pricefiles.sources import columns as finding
 from pricefiles.sources.layout import Layout
@@ -11,6 +12,9 @@ _WORDS = {"station": "the station", "time": "the date or time", "price": "the pr
 
 def own_layout(table: Table, said: dict[str, str]) -> Layout:
     columns, rivals = finding.named(table, said)
+    if "station" not in said and _counts_rows(table, columns.get("station")):
+        others = filter(None, [table.find(*ROLES["station"][::-1]), columns.pop("station")])
+        rivals["station"] = list(dict.fromkeys(others))
     address = _address(table, columns, said)
     fuel_columns = () if "price" in columns else tuple(c for c in table.columns if key(c) in FUELS)
     settled = {"station": bool(address), "time": False, "price": bool(fuel_columns)}
@@ -20,6 +24,13 @@ def own_layout(table: Table, said: dict[str, str]) -> Layout:
             continue
         candidates = rivals.get(role) or _by_content(table, role, taken=set(columns.values()))
         ask = f"{table.name}: say which column holds {_WORDS[role]} (--{role}-column)."
+        if (
+            not candidates
+            and role == "time"
+            and (named := table.find("date", "datetime", "timestamp"))
+        ):
+            columns[role] = named  # reading it will show a date that cannot be read
+            continue
         if not candidates:
             raise PriceFileError(
                 f"{table.name} does not look like a price file: no column holds {_WORDS[role]}. "
@@ -36,6 +47,14 @@ def own_layout(table: Table, said: dict[str, str]) -> Layout:
         in_utc=any("utc" in key(columns.get(role, "")) for role in ("time", "clock")),
         doubts=doubts,
     )
+
+
+def _counts_rows(table: Table, column: str | None) -> bool:
+    """Whether a column named "id" may number the rows and not the stations."""
+    if column is None or key(column) != "id":
+        return False
+    steps = numbers(table.filled(column)).diff().slice(1)
+    return len(steps) > 0 and not steps.has_nulls() and (steps == 1).all()
 
 
 def _address(table: Table, columns: dict[str, str], said: dict[str, str]) -> tuple[str, ...]:

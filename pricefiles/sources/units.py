@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from pricefiles import limits
 from pricefiles.errors import PriceFileError
 from pricefiles.options import CENTS, UNIT_WORDS
 
@@ -11,7 +12,7 @@ UNIT_JUMP = 7
 
 
 def is_price(values: pl.Series) -> pl.Series:
-    return ((values > 0) & (values != SENTINEL)).fill_null(False)
+    return ((values > 0) & (values <= limits.PRICE) & (values != SENTINEL)).fill_null(False)
 
 
 def typical(values: pl.Series) -> float | None:

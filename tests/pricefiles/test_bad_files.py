@@ -32,6 +32,8 @@ BAD = {
     "row 4: there are more cells": GOOD + b"a,2024-01-03,171,9\n",
     "row 4: a quotation mark": GOOD + b'"a,2024-01-03,171\na,2024-01-04,171\n',
     r"row 4: unreadable price \(price is 'dear'\)": GOOD + b"a,2024-01-03,dear\n" * 4,
+    r"row 2: no readable date \(date is 'Spring'\)": b"station,date,price\na,Spring,170\n",
+    "unreadable price": b"station,date,price\na,2024-01-01,1e308\n",
     "damaged, cut short": gzip.compress(GOOD * 99)[:-12],
     "damaged, cut short or": zipped(a=GOOD)[:-30],
     "damaged": b"PAR1 and no more",

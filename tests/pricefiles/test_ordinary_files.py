@@ -117,6 +117,11 @@ def test_spellings_of_a_number(text, value):
     assert numbers(pl.Series([text])).to_list() == [value]
 
 
+@pytest.mark.parametrize("text", ["31 Jan 2024 1 pm", "31.01.2024 13.00 Uhr", "31.01.24 13h00"])
+def test_short_clocks(text):
+    assert read_times(pl.Series([text]), lambda: "dmy")["clock"][0] == datetime(2024, 1, 31, 13)
+
+
 def test_a_thousands_mark_is_known_by_its_neighbours(tmp_path):
     rows = [("a", day(n), "1,049" if n else "999") for n in range(7)]
     assert imported(own_csv(tmp_path / "p.csv", rows), days=7).only == [99.9] + [104.9] * 6

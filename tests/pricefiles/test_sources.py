@@ -133,3 +133,25 @@ def test_strange_columns_are_guessed_in_a_preview_and_never_in_an_import(tmp_pat
 def test_a_column_that_is_not_there_is_named(tmp_path):
     with pytest.raises(PriceFileError, match=r"no column 'cost'.*station, date, price"):
         imported(own_csv(tmp_path / "p.csv", daily_rows()), columns={"price": "cost"})
+
+
+def test_a_column_of_hours_orders_the_day(tmp_path):
+    rows = [
+        ("a", day(n), hour, WEEK[n] + late) for n in range(7) for hour, late in [(20, 0), (8, 5)]
+    ]
+    assert (
+        imported(write_csv(tmp_path / "p.csv", "station,date,hour,price", rows), days=7).only
+        == WEEK
+    )
+
+
+def test_row_numbers_are_not_taken_for_stations(tmp_path):
+    rows = [(number, *row) for number, row in enumerate(daily_rows())]
+    with pytest.raises(PriceFileError, match="It may be name or id"):
+        imported(write_csv(tmp_path / "p.csv", "id,name,date,price", rows))
+
+
+def test_ids_that_differ_only_in_case_are_pointed_out(tmp_path):
+    assert (
+        "stations: a, A." in imported(own_csv(tmp_path / "p.csv", daily_rows(stations="aA"))).notes
+    )

@@ -84,7 +84,9 @@ def test_a_period_in_which_a_whole_market_is_silent_gives_no_flat_windows(tmp_pa
     assert result.counts("windows_dropped") == {"no station has a report in the period": 50}
 
 
-@pytest.mark.parametrize("options", [{"days": 3}, {"timezone": "Mars"}, {"start": "soon"}])
+@pytest.mark.parametrize(
+    "options", [{"days": 3}, {"timezone": "Mars"}, {"start": "soon"}, {"start": "2024-01-03"}]
+)
 def test_senseless_options_are_refused(tmp_path, options):
     with pytest.raises(PriceFileError):
         imported(own_csv(tmp_path / "p.csv", daily_rows()), **options)

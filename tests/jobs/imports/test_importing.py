@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from jobs import dispatch, runner
 from jobs.imports import start, uploads
-from labeling import studies, windows
+from labeling import revisions, studies, windows
 from labeling.errors import Refused
 from labeling.models import Label, Study, Window
 from tests.factories import give, make_member, take
@@ -114,6 +114,32 @@ def test_a_cancelled_import_stores_nothing(study, bring, months):
     with pytest.raises(Refused, match="cancelled"):
         bring(*months, watch=cancel_at_the_end)
     assert (Window.objects.count(), stored_files(study, "reports")) == (0, set())
+
+
+def test_an_import_that_has_begun_to_update_windows_ends_whole(
+    study, bring, months, tmp_path, monkeypatch
+):
+    bring(*months)
+    apply = revisions.apply
+    monkeypatch.setattr(windows, "BATCH", 1)
+    monkeypatch.setattr(
+        revisions, "apply", lambda *args: (apply(*args), dispatch.cancel(study.jobs.all()))
+    )
+    bring(wholesale=[aip_xlsx(tmp_path / "aip.xlsx")])
+    assert study.has_wholesale
+    assert sorted(window.series[0] for window in study.windows) == [21, 22, 23]
+
+
+def test_a_crash_while_updating_windows_dates_the_results(
+    study, bring, months, tmp_path, monkeypatch
+):
+    bring(*months)
+    before = study.batches
+    monkeypatch.setattr(windows, "BATCH", 1)
+    monkeypatch.setattr(windows.Addition, "publish", lambda _: 1 / 0)
+    with pytest.raises(Refused, match="ZeroDivisionError"):
+        bring(wholesale=[aip_xlsx(tmp_path / "aip.xlsx")])
+    assert study.batches > before
 
 
 @pytest.mark.parametrize(
