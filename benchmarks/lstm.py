@@ -7,12 +7,13 @@ EDGEWORTH_REAL_DATA if that is set, and otherwise simulated.
 import argparse
 import os
 import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
 
 import detection
-from benchmarks.measure import peak_megabytes, seconds, show
+from benchmarks.measure import seconds, show
 from detection.lstm import LSTMDetector
 from detection.lstm.keras_model import build, keras
 from detection.lstm.recipes import RECIPES, hold_out
@@ -104,11 +105,14 @@ def scoring(methods: list[str], windows: int) -> None:
         assert isinstance(model, LSTMDetector)
         network, inputs = model.to_keras(), model.inputs(sample.margin)
         plain = seconds(lambda: network.predict(inputs, batch_size=512, verbose=0)) / len(inputs)
-        before = peak_megabytes()
         taken = seconds(lambda: model.decision_function(margin), repeat=1)
-        return method, taken, plain * windows / taken, peak_megabytes() - before
+        tracemalloc.start()
+        model.decision_function(margin)
+        _, peak = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return method, taken, plain * windows / taken, peak / 2**20
 
-    columns = ("method", "seconds", "× Keras predict", "rise in peak MB")
+    columns = ("method", "seconds", "× Keras predict", "MB beyond the input")
     show(f"Scoring {windows:,} simulated windows", columns, map(compare, methods))
 
 

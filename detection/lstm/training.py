@@ -38,7 +38,7 @@ class Trainer:
                 cycling.astype(np.float32),
                 np.array(self.recipe.rate_at(done), np.float32),
                 np.array(self.recipe.early_loss * (1 - done), np.float32),
-                rng.integers(2**31 - 1, size=2, dtype=np.int32),
+                self._draw_dropout(inputs, rng) if self.recipe.dropout else None,
             )
 
     def restart(self, weights: Weights) -> None:
@@ -48,19 +48,19 @@ class Trainer:
     def weights(self) -> Weights:
         return unflatten(self.flat.numpy(), self.channels)
 
+    def _draw_dropout(self, inputs: Singles, rng: Generator) -> Singles:
+        windows, days, _ = inputs.shape
+        draws = rng.random((days + LAG, WIDTH, windows), dtype=np.float32)
+        return (draws >= self.recipe.dropout) / np.float32(1 - self.recipe.dropout)
+
     def _step(
         self,
         inputs: tf.Tensor,
         cycling: tf.Tensor,
         rate: tf.Tensor,
         early_loss: tf.Tensor,
-        seed: tf.Tensor,
+        kept: tf.Tensor | None,
     ) -> None:
-        windows, days, _ = inputs.shape
-        kept = None
-        if self.recipe.dropout:
-            ones = tf.ones((days + LAG, WIDTH, windows))
-            kept = tf.nn.experimental.stateless_dropout(ones, self.recipe.dropout, seed)
         with tf.GradientTape() as tape:
             last, early = (
                 tf.reduce_mean(tf.nn.sigmoid_cross_entropy_with_logits(cycling, output))
