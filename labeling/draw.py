@@ -40,7 +40,7 @@ def candidates(member: Member, *, check: QuerySet[Window] | None = None) -> Iter
     steered = member.study.active_learning
     parts = [_handful(_open_to(member, since=member.cursor)[: NARROW_FRONT if steered else FRONT])]
     if steered:
-        shortlist = _not_had(member).filter(shortlisted_at__isnull=False)
+        shortlist = member.study.shortlist.filter(~_has_had(member))
         parts.append(_handful(shortlist.order_by("shortlisted_at", "position")[:NARROW_FRONT]))
     if check is not None:
         parts.append(check)
@@ -73,17 +73,18 @@ def _ids(windows: QuerySet[Window]) -> QuerySet[Window, Any]:
 
 
 def _open_to(member: Member, *, since: float) -> QuerySet[Window]:
-    return _not_had(member).filter(position__gte=since).order_by("position")
+    unfinished = member.study.pool.filter(~_has_had(member), completed_at=None, position__gte=since)
+    return unfinished.order_by("position")
 
 
-def _not_had(member: Member) -> QuerySet[Window]:
+def _has_had(member: Member) -> Exists:
     had = Assignment.objects.filter(
         Q(seat__isnull=False) | Q(answered_at__isnull=False),
         window=OuterRef("pk"),
         member=member,
         kind=Assignment.Kind.WORK,
     )
-    return member.study.pool.filter(~Exists(had), completed_at=None)
+    return Exists(had)
 
 
 def _load(windows: QuerySet[Window], member: Member) -> list[Candidate]:

@@ -26,7 +26,7 @@ Scorer = Callable[[Dataset], NDArray[np.float64]]
 
 
 def is_low(study: Study) -> bool:
-    waiting = list(_waiting(study).values_list(Exists(_turns()), flat=True))
+    waiting = list(study.shortlist.values_list(Exists(_turns()), flat=True))
     return len(waiting) < MOST_OPEN and waiting.count(False) < BATCH / 2
 
 
@@ -51,7 +51,7 @@ def choose(study: Study, score: Scorer, *, passed_over: Callable[[str], bool]) -
     started = unlisted.filter(LABELLED).values_list("pk", flat=True)
     fresh = unlisted.exclude(Exists(_turns()))
     drawn = (pk for pk, position, _ in _rows(fresh) if lot(position) < share)
-    chosen = [*started[: max(0, MOST_OPEN - _waiting(study).count())], *islice(drawn, by_chance)]
+    chosen = [*started[: max(0, MOST_OPEN - study.shortlist.count())], *islice(drawn, by_chance)]
     # From a random place in the order, so that each batch looks at other windows.
     start = np.random.default_rng().uniform(0, study.pool_cutoff)
     offered = (
@@ -78,10 +78,6 @@ def add(study: Study, windows: list[int]) -> None:
 def _share(study: Study) -> float:
     """It cannot grow again, since a detector has had its pick of the rest."""
     return min(study.unsteered_share, study.random_percent / 100)
-
-
-def _waiting(study: Study) -> QuerySet[Window]:
-    return study.pool.filter(shortlisted_at__isnull=False, completed_at=None)
 
 
 def _turns() -> QuerySet[Assignment]:

@@ -80,6 +80,13 @@ class Study(models.Model):
         return self.windows.filter(position__lt=self.pool_cutoff)
 
     @property
+    def shortlist(self) -> models.QuerySet[Window]:
+        """The pool's open windows that active learning has moved to the front."""
+        listed = self.windows.filter(shortlisted_at__isnull=False, completed_at=None)
+        # A sum, which no index holds, or SQLite would look for these through the whole pool.
+        return listed.alias(place=models.F("position") + 0).filter(place__lt=self.pool_cutoff)
+
+    @property
     def gold(self) -> models.QuerySet[Window]:
         return self.windows.filter(gold__gt="")
 

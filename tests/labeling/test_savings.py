@@ -1,9 +1,12 @@
 import random
+import re
 
 import numpy as np
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
-from labeling import dataset, gold, progress, shortlist, studies
+from labeling import dataset, draw, gold, progress, shortlist, studies
 from labeling.models.window import lot
 from labeling.quality import agreement
 from tests.factories import drain, give, make_member, make_study, take
@@ -125,6 +128,16 @@ def test_what_a_detector_passed_over_is_not_random_until_the_pool_is_done():
     assert {window for window in later if not window.by_detector} == later & share_of(study)
     drain(ra, right)
     assert dataset.random_sample(study).count() == 100
+
+
+def test_a_draw_reads_the_shortlist_and_not_the_whole_pool():
+    ra = make_member(make_study(active_learning=True), "ra1")
+    with connection.cursor() as cursor, CaptureQueriesContext(connection) as queries:
+        next(draw.candidates(ra))
+        if connection.vendor == "postgresql":  # which would scan so small a table
+            cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_sort = off")
+        cursor.execute(f"{connection.ops.explain_query_prefix()} {queries[0]['sql']}")
+        assert re.search(r"(INDEX|using) shortlist", str(cursor.fetchall()))
 
 
 def test_the_savings_add_no_query(api, django_assert_max_num_queries):
