@@ -1,6 +1,8 @@
-"""The options that `train`, `evaluate` and `replicate` share."""
+"""The options that `train`, `classify`, `evaluate` and `replicate` share."""
 
 from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 
@@ -51,6 +53,12 @@ def add_protocol(parser: ArgumentParser, *, default_methods: str) -> None:
     parser.add_argument("--splits", type=positive, default=101, help="default: 101")
     parser.add_argument("--lstm-splits", type=positive, help="fewer splits for the slow LSTMs")
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
+
+
+def protect_inputs(output: Path, inputs: Iterable[Path]) -> None:
+    """A slip in `-o` must not cost a file of labels."""
+    if output.exists() and any(path.exists() and path.samefile(output) for path in inputs):
+        raise ValueError(f"{output} is also an input. Choose another name for the output.")
 
 
 def chosen_methods(text: str) -> list[str]:

@@ -30,8 +30,7 @@ class ThresholdDetector(Detector):
         return {"threshold": self.threshold_}
 
     def _fit(self, series: Series, cycling: Flags) -> None:
-        if self.statistic not in STATISTICS or self.statistic == "mbpi":
-            raise DetectionError(f"{self.statistic!r} is not a statistic with one threshold.")
+        self._check_statistic()
         sign = direction(self.statistic)
         cuts = Cuts(sign * measure(series)[self.statistic])
         self.threshold_ = sign * cuts.best_threshold(as_votes(cycling))
@@ -43,4 +42,9 @@ class ThresholdDetector(Detector):
         return {"threshold": np.array(self.threshold_)}
 
     def _restore(self, state: State) -> None:
+        self._check_statistic()
         self.threshold_ = float(state["threshold"].item())
+
+    def _check_statistic(self) -> None:
+        if self.statistic not in STATISTICS or self.statistic == "mbpi":
+            raise DetectionError(f"{self.statistic!r} is not a statistic with one threshold.")

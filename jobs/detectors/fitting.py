@@ -10,7 +10,9 @@ import detection
 from detection.base import Detector
 from detection.protocol import Protocol, Trial
 from detection.protocol.watch import Watch, stretch
+from detection.series import Flags, Floats
 from jobs.detectors.snapshots import is_held_out
+from jobs.models.detectors import Mistakes, Version
 from labeling.dataset import Dataset
 from labeling.errors import Refused
 
@@ -20,11 +22,11 @@ FEWEST_WINDOWS = 5
 
 
 class Fit(NamedTuple):
+    """A detector, and its rows, not yet saved."""
+
     model: Detector
-    cv_accuracy: float
-    accuracy: float | None
-    test: dict[str, Any]
-    mistakes: list[tuple[int, float]]
+    version: Version
+    mistakes: Mistakes
 
 
 class Bench:
@@ -52,29 +54,36 @@ class Bench:
         )
 
     def fit(self, method: str, options: dict[str, Any], watch: Watch) -> Fit:
-        cv_accuracy = self._cross_validate(method, options, stretch(watch, 0, 0.8))
-        model = detection.detector(method, changes=self._changes, random_state=SEED, **options)
-        model.fit(
-            self._protocol.windows,
-            self._protocol.cycling,
-            lambda epoch, epochs: watch(0.8 + 0.2 * epoch / epochs),
-        )
-        if not self.test.any():
-            return Fit(model, cv_accuracy, None, {}, [])
-
-        score = model.decision_function(self._inputs[self.test])
-        target, ids = self._data.target[self.test], self._data.ids[self.test]
-        trial = Trial.of(score, target, self._protocol.cycling, model.fitted_parameters())
-        wrong = sorted(np.flatnonzero((score > 0) != target), key=lambda row: -abs(score[row]))
-        mistakes = [(int(ids[row]), float(score[row])) for row in wrong]
-        return Fit(model, cv_accuracy, trial.accuracy, _described(trial), mistakes)
-
-    def _cross_validate(self, method: str, options: dict[str, Any], watch: Watch) -> float:
         taught = self._protocol.cycling
         folds = FOLDS if len(taught) <= MANY else FOLDS_IF_MANY
-        right = (self._protocol.cross_validate(method, folds, watch=watch, **options) > 0) == taught
-        by_chance = self._data.random[self.train]
-        return 100 * float(right[by_chance].mean() if by_chance.any() else right.mean())
+        unseen = self._protocol.cross_validate(
+            method, folds, watch=stretch(watch, 0, 0.8), **options
+        )
+        right, random = (unseen > 0) == taught, self._data.random[self.train]
+        cv_accuracy = 100 * float(right[random].mean() if random.any() else right.mean())
+
+        model = detection.detector(method, changes=self._changes, random_state=SEED, **options)
+        model.fit(self._protocol.windows, taught, lambda n, epochs: watch(0.8 + 0.2 * n / epochs))
+        score = model.decision_function(self._inputs[self.test])
+        version = Version(
+            method=method,
+            parameters=model.get_params() | model.fitted_parameters(),
+            cv_accuracy=cv_accuracy,
+        )
+        if self.test.any():
+            trial = Trial.of(score, self._data.target[self.test], taught, {})
+            version.accuracy, version.test = trial.accuracy, _described(trial)
+        mistakes = Mistakes(
+            version=version,
+            windows=self._wrong(self.test, score),
+            cross_validated=self._wrong(self.train, unseen),
+        )
+        return Fit(model, version, mistakes)
+
+    def _wrong(self, rows: Flags, score: Floats) -> list[tuple[int, float]]:
+        wrong = (score > 0) != self._data.target[rows]
+        pairs = zip(self._data.ids[rows][wrong].tolist(), score[wrong].tolist(), strict=True)
+        return sorted(pairs, key=lambda pair: -abs(pair[1]))
 
 
 def _described(trial: Trial) -> dict[str, Any]:

@@ -32,7 +32,7 @@ def _seconds_a_split(method: str, windows: int) -> float:
     if method in LSTM_METHODS:
         return max(7, 3 * thousands)
     if method == "shape":
-        return 0.3 + 0.3 * thousands
+        return 0.2 + 0.2 * thousands
     if method == "e_rf":
-        return 0.1 + 0.15 * thousands
+        return 0.1 + 0.12 * thousands
     return 0.01 + 0.001 * thousands  # all the threshold methods together

@@ -86,16 +86,9 @@ def _train(
         packed = io.BytesIO()
         detection.save(fit.model, packed)
         name = f"{_folder(run, run.job.attempt)}/{method}-{len(rows)}.detector"
-        version = Version(
-            training=training,
-            method=method,
-            file=default_storage.save(name, ContentFile(packed.getvalue())),
-            parameters=fit.model.get_params() | fit.model.fitted_parameters(),
-            cv_accuracy=fit.cv_accuracy,
-            accuracy=fit.accuracy,
-            test=fit.test,
-        )
-        mistakes.append(Mistakes(version=version, windows=fit.mistakes))
+        fit.version.training = training
+        fit.version.file = default_storage.save(name, ContentFile(packed.getvalue()))
+        mistakes.append(fit.mistakes)
         done += length
     return Draft(rows, training, mistakes)
 

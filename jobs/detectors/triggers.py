@@ -113,7 +113,7 @@ def last_job(study: Study, kind: str) -> Job | None:
 
 
 def windows_seen(job: Job | None) -> int:
-    return job.result.get("windows", job.params["windows"]) if job else 0
+    return job.result.get("windows", job.params.get("windows", 0)) if job else 0
 
 
 def _targets_changed_since(study: Study, job: Job | None) -> bool:

@@ -92,10 +92,11 @@ class Version(models.Model):
 
 
 class Mistakes(models.Model):
-    """The held-out windows that a version got wrong, as [id, score], surest first."""
+    """The unseen windows that a version got wrong, as [id, score], surest first."""
 
     version = models.OneToOneField(Version, models.CASCADE, related_name="mistakes")
-    windows = models.JSONField(default=list)
+    windows = models.JSONField(default=list)  # of the held-out stations
+    cross_validated = models.JSONField(default=list)  # of the others, by fits to the other folds
 
     def __str__(self) -> str:
         return f"Mistakes of {self.version}"

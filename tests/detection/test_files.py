@@ -73,6 +73,7 @@ def test_a_pickle_inside_is_never_run(forest, tmp_path):
         ({"version": 2}, "version 2.*Upgrade"),
         ({"format": "other"}, "not a detector file"),
         ({"method": "os.system"}, "no method"),
+        ({"method": "nmc", "parameters": {"statistic": "x"}}, "not a statistic"),
         ({"days": 10**9}, "window length"),
         ({"parameters": {"shell": 1}}, "no parameter"),
     ],

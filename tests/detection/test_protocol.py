@@ -65,6 +65,16 @@ def test_test_labels_change_no_answer(method):
     assert honest.true_negative == opposite.false_negative
 
 
+def test_cross_validation_scores_each_station_from_the_others():
+    stations = np.arange(200) // 4
+    flipped = CYCLING ^ (stations == 7)
+    honest, other = (
+        Protocol(MARGIN, y, groups=stations).cross_validate("e_rf", 3) for y in (CYCLING, flipped)
+    )
+    assert (honest[stations == 7] == other[stations == 7]).all()
+    assert (honest != other).any()
+
+
 def test_the_summary_gives_medians_ranks_and_the_median_splits_shares():
     trials = [
         Trial(right, 4, 6 - right, 0, None, 60, {"threshold": 2.0 * right}) for right in (5, 1, 2)

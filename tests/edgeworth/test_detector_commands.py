@@ -62,6 +62,8 @@ def test_a_failed_command_names_the_cause_and_keeps_the_old_output(labelled, tmp
         (["classify", tmp_path / "d", write(tmp_path / "a.json", days=56)], "90 days.* 56 days"),
         (["classify", labelled, labelled], "nsw_label_db.json is damaged, or is not a detector"),
         (["classify", "preset:mars:nmc", labelled], "wa, nsw, germany"),
+        (["classify", tmp_path / "d", out], "also an input"),
+        (["train", out], "also an input"),
         (["train", labelled, "--method", "magic"], "no method 'magic'"),
         (["train", write(tmp_path / "b.json", labels=lambda row: [])], "b.json: no window has a"),
         (["train", write(tmp_path / "c.json", labels=lambda row: [1])], "one class"),

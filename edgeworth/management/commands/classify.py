@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from django.core.management.base import CommandError, CommandParser
 
 from edgeworth.command import FileCommand, replacing
+from edgeworth.method_options import protect_inputs
 
 if TYPE_CHECKING:
     from detection.base import Detector
@@ -32,6 +33,7 @@ class Command(FileCommand):
         from edgeworth.labelled import warn_of_retail
         from pricefiles.replication.writing import FORMULA
 
+        protect_inputs(output, [Path(detector), *files])
         saved = None if detector.startswith("preset:") else detection.load(detector)
         with replacing(output) as scratch:
             windows = pricefiles.read_windows(files)

@@ -21,6 +21,7 @@ class Command(FileCommand):
         import detection
         from edgeworth.labelled import read_labelled
 
+        method_options.protect_inputs(output, options["files"])
         params = method_options.method_params(method, options)
         model = detection.detector(method, changes=changes, random_state=options["seed"], **params)
         with replacing(output) as scratch:

@@ -41,6 +41,9 @@ def test_every_version_can_be_rebuilt_from_its_snapshot_and_seed(study):
         wrong = test & ((scores > 0) != data.target)
         assert version.accuracy == pytest.approx(100 - 100 * wrong.sum() / test.sum())
         assert {pk for pk, _ in version.mistakes.windows} == set(data.ids[wrong])
+        folded = {pk for pk, _ in version.mistakes.cross_validated}
+        assert folded <= set(data.ids[~test])
+        assert version.cv_accuracy == pytest.approx(100 - 100 * len(folded) / (~test).sum())
 
 
 def test_one_station_in_five_is_held_out_for_ever():
