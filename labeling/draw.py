@@ -8,18 +8,35 @@ learning a shortlist comes first.
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import count
 
-from django.db.models import Exists, FilteredRelation, OuterRef, Q, QuerySet, Subquery
+from django.db.models import FilteredRelation, FloatField, Q, QuerySet
+from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce
 
-from labeling.models import Assignment, Member, Window
+from labeling.models import Member, Window
 from labeling.seats import Holder
 
 FRONT = 300
 NARROW_FRONT = 30  # under active learning, which needs complete windows to start from
 HANDFUL = 8  # fetched at once, since some may be fully leased
 ADVANCE_EVERY = 25
+
+# As SQL, since building these queries took longer than running them. Without the OFFSET,
+# PostgreSQL compares every window with every turn of a member that it has no statistics on.
+NOT_HAD = """
+    SELECT id, position FROM labeling_window AS offered
+    WHERE study_id = %s AND batch <= %s AND completed_at IS NULL AND NOT EXISTS (
+        SELECT 1 FROM labeling_assignment
+        WHERE member_id = %s AND window_id = offered.id AND kind = 'work'
+        AND (seat IS NOT NULL OR answered_at IS NOT NULL) LIMIT 1 OFFSET 0
+    )
+"""
+IN_ORDER = f"{NOT_HAD} AND position < %s AND position >= %s ORDER BY position LIMIT %s OFFSET %s"
+SHORTLISTED = f"""
+    {NOT_HAD} AND position + 0 < %s AND shortlisted_at IS NOT NULL -- as in Study.shortlist
+    ORDER BY shortlisted_at, position LIMIT {NARROW_FRONT}
+"""
 
 
 @dataclass
@@ -38,56 +55,44 @@ def candidates(member: Member, *, check: QuerySet[Window] | None = None) -> Iter
     They come in one query, so that a check or a shortlist costs no more of them.
     """
     steered = member.study.active_learning
-    parts = [_handful(_open_to(member, since=member.cursor)[: NARROW_FRONT if steered else FRONT])]
+    front = _query(IN_ORDER, member, member.cursor, NARROW_FRONT if steered else FRONT, 0)
+    parts = [_handful(front)]
     if steered:
-        shortlist = member.study.shortlist.filter(~_has_had(member))
-        parts.append(_handful(shortlist.order_by("shortlisted_at", "position")[:NARROW_FRONT]))
+        parts.append(_handful(_query(SHORTLISTED, member)))
     if check is not None:
-        parts.append(check)
-    # A union, since under OR SQLite shuffles each part twice and keeps only what both drew.
-    first, *others = (_ids(part) for part in parts)
-    yield from _load(Window.objects.filter(pk__in=first.union(*others, all=True)), member)
+        parts.append(RawSQL(*check.values_list("id").query.sql_with_params()))
+    yield from _load(parts, member)
     # Rarely reached. It ignores the cursor, so a window that reopened behind it is still found.
-    start = 0
-    while ids := list(_open_to(member, since=0).values_list("pk", flat=True)[start:][:FRONT]):
-        yield from _load(Window.objects.filter(pk__in=ids), member)
-        start += FRONT
+    for skipped in count(step=FRONT):
+        if not (page := _load([_query(IN_ORDER, member, 0, FRONT, skipped)], member)):
+            return
+        yield from page
 
 
 def advance(member: Member, *, turn: int) -> None:
     """Now and then move the cursor past what the member has had, so that draws stay cheap."""
     if turn % ADVANCE_EVERY == 0 or member.cursor == 0:
-        first = _open_to(member, since=member.cursor).values("position")[:1]
+        first = _query(IN_ORDER, member, member.cursor, 1, 0)
+        position = RawSQL(f"SELECT position FROM ({first.sql}) AS part", first.params, FloatField())
         # Conditional, so that it does not undo a rewind.
         unmoved = Member.objects.filter(pk=member.pk, cursor=member.cursor)
-        unmoved.update(cursor=Coalesce(Subquery(first), "cursor"))
+        unmoved.update(cursor=Coalesce(position, "cursor"))
 
 
-def _handful(front: QuerySet[Window]) -> QuerySet[Window]:
-    return _ids(front).order_by("?")[:HANDFUL]
+def _query(sql: str, member: Member, *more: float) -> RawSQL:
+    study = member.study
+    return RawSQL(sql, [study.pk, study.batches, member.pk, study.pool_cutoff, *more])
 
 
-def _ids(windows: QuerySet[Window]) -> QuerySet[Window, Any]:
-    """A slice, in a form that can be ordered or united again."""
-    return Window.objects.filter(pk__in=windows.values("pk")).values("pk")
+def _handful(front: RawSQL) -> RawSQL:
+    shuffled = f"SELECT id FROM ({front.sql}) AS front ORDER BY random() LIMIT {HANDFUL}"
+    return RawSQL(shuffled, front.params)
 
 
-def _open_to(member: Member, *, since: float) -> QuerySet[Window]:
-    unfinished = member.study.pool.filter(~_has_had(member), completed_at=None, position__gte=since)
-    return unfinished.order_by("position")
-
-
-def _has_had(member: Member) -> Exists:
-    had = Assignment.objects.filter(
-        Q(seat__isnull=False) | Q(answered_at__isnull=False),
-        window=OuterRef("pk"),
-        member=member,
-        kind=Assignment.Kind.WORK,
-    )
-    return Exists(had)
-
-
-def _load(windows: QuerySet[Window], member: Member) -> list[Candidate]:
+def _load(parts: list[RawSQL], member: Member) -> list[Candidate]:
+    # A union, since under OR SQLite shuffles each part twice and keeps only what both drew.
+    ids = " UNION ALL ".join(f"SELECT id FROM ({part.sql}) AS part" for part in parts)
+    windows = Window.objects.filter(pk__in=RawSQL(ids, [p for part in parts for p in part.params]))
     # A gold window's turns are many, and of no use here.
     work = FilteredRelation("assignments", condition=Q(gold="", assignments__kind="work"))
     turn = [f"work__{name}" for name in ("pk", "seat", "expires_at", "member")]

@@ -3,7 +3,7 @@
 from django.contrib.auth.models import AnonymousUser, User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Expression, QuerySet
 from django.http import Http404
 from django.utils import timezone
 
@@ -19,9 +19,12 @@ def of(user: User | AnonymousUser) -> QuerySet[Member]:
     return Member.objects.filter(user=user).exclude(status=Member.Status.REMOVED)
 
 
-def require(user: User | AnonymousUser, slug: str, *, admin: bool = False) -> Member:
+def require(
+    user: User | AnonymousUser, slug: str, *, admin: bool = False, **annotations: Expression
+) -> Member:
     """The user's membership. To an outsider the study does not exist."""
-    member = of(user).select_related("study", "user").filter(study__slug=slug).first()
+    memberships = of(user).select_related("study", "user").annotate(**annotations)
+    member = memberships.filter(study__slug=slug).first()
     if member is None:
         raise Http404("There is no such study, or you are not in it.")
     if admin and not member.is_admin:

@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 
 from django.db import IntegrityError
-from django.db.models import BooleanField, ExpressionWrapper, Q
+from django.db.models import BooleanField
+from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
 from labeling import checks, draw, gate, seats
@@ -15,7 +16,16 @@ from labeling.models import Assignment, Member, Window
 MOST_HELD = 3  # the one on screen and two loaded behind it
 ATTEMPTS = 50
 # A lease stands while it has its seat. A check has none, and stands until it is released.
-STANDING = Q(seat__isnull=False) | Q(kind=Assignment.Kind.CHECK, expires_at__isnull=False)
+HELD = "answered_at IS NULL AND (seat IS NOT NULL OR (kind = 'check' AND expires_at IS NOT NULL))"
+OWN = "FROM labeling_assignment WHERE member_id = labeling_member.id"
+# A member's last turn and what they hold. Loading the member with these saves a query.
+TURNS = {
+    "last_number": RawSQL(f"SELECT MAX(number) {OWN}", []),
+    **{
+        f"held_{n}": RawSQL(f"SELECT id {OWN} AND {HELD} ORDER BY number LIMIT 1 OFFSET {n}", [])
+        for n in range(MOST_HELD)
+    },
+}
 
 
 class Empty(StrEnum):
@@ -73,17 +83,16 @@ def _resume_or_lease(member: Member, holding: Collection[int]) -> Assignment | E
 
 def _turns(member: Member) -> tuple[list[int], int]:
     """The leases that the member holds, oldest first, and the number of their last turn."""
-    turns = Assignment.objects.filter(member=member)
-    columns = ("number", "pk", ExpressionWrapper(STANDING, BooleanField()), "answered_at")
-    latest = Assignment.objects.filter(pk=turns.order_by("-number").values("pk")[:1])
-    found = sorted(turns.unanswered().values_list(*columns).union(latest.values_list(*columns)))
-    held = [pk for _, pk, standing, answered_at in found if standing and not answered_at]
-    return held, (found[-1][0] or 0) if found else 0
+    # Those loaded with the member are good for one look only.
+    loaded = [vars(member).pop(name) for name in TURNS if name in vars(member)]
+    last, *held = loaded or Member.objects.values_list(*TURNS.values()).get(pk=member.pk)
+    return [pk for pk in held if pk], last or 0
 
 
 def _renew(pk: int, expiry: datetime) -> Assignment | None:
-    lease = Assignment.objects.unanswered().filter(STANDING, pk=pk)
-    return lease.select_related("window").first() if lease.update(expires_at=expiry) else None
+    lease = Assignment.objects.filter(pk=pk)
+    renewed = lease.filter(RawSQL(HELD, [], BooleanField())).update(expires_at=expiry)
+    return lease.select_related("window").first() if renewed else None
 
 
 def _check(member: Member, gold: draw.Candidate, *, number: int, expiry: datetime) -> Assignment:

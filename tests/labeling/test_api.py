@@ -1,6 +1,6 @@
 import pytest
 
-from labeling import accounts, members
+from labeling import accounts, draw, members
 from labeling.models import Label, Token
 from tests.factories import give, make_gold, make_member, make_study, take
 
@@ -74,11 +74,15 @@ def test_a_token_is_stored_hashed_and_stops_when_revoked(client, ra):
 
 @pytest.mark.parametrize("by_session", [False, True])
 def test_storing_a_label_and_serving_the_next_takes_at_most_twelve_queries(
-    api, signed_in, ra, django_assert_max_num_queries, by_session
+    api, signed_in, django_assert_max_num_queries, by_session
 ):
+    study = make_study(count=60, check_percent=30)
+    make_gold(study, cycling=0, maybe=30, not_cycling=0)
+    ra = make_member(study, "ra1")
     client = signed_in(ra) if by_session else api(ra)
     served = client.post(NEXT, format="json").json()
     savepoint_and_release = 2  # stand in for BEGIN and COMMIT, which a session's count leaves out
-    with django_assert_max_num_queries(12 + by_session * savepoint_and_release):
-        client.put(answer_url(served["assignment"]), {"label": "maybe"}, format="json")
-        assert client.post(NEXT, format="json").status_code == 200
+    for _ in range(draw.ADVANCE_EVERY):
+        with django_assert_max_num_queries(12 + by_session * savepoint_and_release):
+            client.put(answer_url(served["assignment"]), {"label": "maybe"}, format="json")
+            served = client.post(NEXT, format="json").json()
