@@ -55,7 +55,7 @@ class Installation(ExitStack):
             self.port = listener.getsockname()[1]
 
     def call(self, function: str, *arguments: Any) -> Any:
-        """Call a function of `benchmarks.studies` in a process that has this database."""
+        """Call a function, of `benchmarks.studies` or by its full path, on this database."""
         return self._inside.submit(_call, function, *arguments).result()
 
     def start(self, *arguments: str) -> subprocess.Popen[bytes]:
@@ -119,4 +119,6 @@ def _enter(environment: dict[str, str]) -> None:
 
 
 def _call(function: str, *arguments: Any) -> Any:
-    return import_string(f"benchmarks.studies.{function}")(*arguments)
+    return import_string(function if "." in function else f"benchmarks.studies.{function}")(
+        *arguments
+    )

@@ -1,9 +1,11 @@
 """Settings, all from the environment. docs/deployment.md lists the variables."""
 
+import re
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
 
 import environ
 import platformdirs
@@ -80,6 +82,10 @@ MIDDLEWARE = [
 ROOT_URLCONF = "edgeworth.urls"
 WSGI_APPLICATION = "edgeworth.wsgi.application"
 TIME_ZONE = env.str("EDGEWORTH_TIME_ZONE", "") or "UTC"
+try:
+    ZoneInfo(TIME_ZONE)
+except (LookupError, OSError, ValueError):
+    raise ImproperlyConfigured("EDGEWORTH_TIME_ZONE must be a name like Europe/Berlin") from None
 USE_I18N = False
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -194,6 +200,9 @@ CONTENT_SECURITY_POLICY = {
 
 # API
 
+_api_rate = env.str("EDGEWORTH_API_RATE", "") or "500/second"
+if not re.fullmatch(r"[1-9][0-9]*/(second|minute|hour|day)", _api_rate):
+    raise ImproperlyConfigured("EDGEWORTH_API_RATE must be like 500/second or 1000/minute")
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "labeling.api.authentication.TokenAuthentication",
@@ -204,7 +213,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["labeling.api.parsers.JSONParser"],
     "DEFAULT_SCHEMA_CLASS": "labeling.api.schema.AutoSchema",
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
-    "DEFAULT_THROTTLE_RATES": {"user": env.str("EDGEWORTH_API_RATE", "") or "500/second"},
+    "DEFAULT_THROTTLE_RATES": {"user": _api_rate},
     "EXCEPTION_HANDLER": "labeling.api.errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }

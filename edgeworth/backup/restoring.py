@@ -15,6 +15,7 @@ from edgeworth.backup import archive, tables
 from edgeworth.backup.archive import BackupError, Manifest, Report
 from edgeworth.backup.stored_files import StoredFiles
 from jobs import locks, workers
+from jobs.models.job import SILENCE
 
 DJANGO_TABLES = ("django_migrations", "django_content_type", "django_session")
 
@@ -54,7 +55,10 @@ def _site_stopped() -> Iterator[None]:
         with suppress(DatabaseError):  # an empty or damaged database has no workers
             stopped = stopped and not workers.status().workers
         if not stopped:
-            raise BackupError("Edgeworth is running. Stop it and its workers, then restore.")
+            raise BackupError(
+                "Edgeworth is running. Stop it and its workers, then restore. A worker that was "
+                f"killed counts as running for {SILENCE.total_seconds():.0f} seconds."
+            )
         yield
 
 
