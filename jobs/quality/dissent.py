@@ -17,7 +17,7 @@ def with_everyone(study: Study) -> Q:
     """A filter on windows, which none passes while the study has no detector."""
     version = versions.current(study)
     found = Mistakes.objects.filter(version=version).first() if version else None
-    verdicts = found.windows if found else []
+    verdicts = found.windows + found.cross_validated if found else []
     verdicts = sorted(verdicts, key=lambda verdict: -abs(verdict[1]))[:SUREST]
     says_cycling = Q(pk__in=[pk for pk, score in verdicts if score > 0])
     says_not = Q(pk__in=[pk for pk, score in verdicts if score <= 0])

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from django.db.models import Case, Q, When
+from django.db.models import Case, OuterRef, Q, Subquery, When
 
 from labeling import checks
-from labeling.models import Answer, Assignment, Study
+from labeling.models import Answer, Assignment, Study, Window
 from labeling.team import Standing
 
 RECENT_TURNS = 400
@@ -40,7 +40,8 @@ def of_team(study: Study, standings: Sequence[Standing]) -> dict[int, Conduct]:
     latest = Q(pk__in=[])
     for standing in standings:
         latest |= Q(member=standing.member, number__gt=standing.last_turn - RECENT_TURNS)
-    gold = Case(When(kind=Assignment.Kind.CHECK, then="window__gold"))
+    gold_now = Subquery(Window.objects.filter(pk=OuterRef("window")).values("gold"))
+    gold = Case(When(kind=Assignment.Kind.CHECK, then=gold_now))
     rows = Assignment.objects.filter(latest).values_list(
         "member", "number", "kind", "answer", "seconds", gold
     )

@@ -19,7 +19,7 @@ class Pair(NamedTuple):
 def of_study(study: Study) -> list[Pair]:
     """The pairs that share a window."""
     named = study.assignments.counted().filter(member__isnull=False)
-    cast = votes.load(named.filter(window__by_detector=False, window__stoppable=False))
+    cast = votes.load(votes.unselected(named))
     answers = np.full((len(cast.members), len(cast.windows)), -1, dtype=np.int8)
     answers[cast.member, cast.window] = cast.answer
     names = dict(study.members.values_list("pk", "user__username"))

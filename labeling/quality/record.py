@@ -60,9 +60,10 @@ def confusion(member: Member) -> list[ConfusionRow]:
     """Dawid and Skene's estimate. Empty until someone else has labelled one of their windows."""
     own = Q(member=member, kind=Assignment.Kind.WORK)
     turns = member.study.assignments.answered().filter(own | Q(seat__isnull=False))
-    cast = votes.load(turns)
+    # A lone label would only confirm itself.
+    cast = votes.load(votes.unselected(turns), fewest=2)
     is_own = cast.members[cast.member] == member.pk
-    if not set(cast.window[is_own]) & set(cast.window[~is_own]):
+    if not is_own.any():
         return []
     fit, row = dawid_skene.fit(cast), cast.member[is_own][0]
     return [

@@ -20,12 +20,20 @@ class Votes(NamedTuple):
     answer: NDArray[np.int64]
 
 
-def load(turns: QuerySet[Assignment]) -> Votes:
+def unselected(turns: QuerySet[Assignment]) -> QuerySet[Assignment]:
+    """Those on windows that no saving touched."""
+    return turns.filter(window__by_detector=False, window__stoppable=False)
+
+
+def load(turns: QuerySet[Assignment], *, fewest: int = 1) -> Votes:
+    """The votes on windows that have at least `fewest` of them."""
     rows = [
         (window, member or ANONYMOUS, CODES[answer])
         for window, member, answer in turns.values_list("window", "member", "answer")
     ]
-    window_ids, member_ids, answer = np.array(rows, dtype=np.int64).reshape(-1, 3).T
+    table = np.array(rows, dtype=np.int64).reshape(-1, 3)
+    _, window, sizes = np.unique(table[:, 0], return_inverse=True, return_counts=True)
+    window_ids, member_ids, answer = table[sizes[window] >= fewest].T
     windows, window = np.unique(window_ids, return_inverse=True)
     members, member = np.unique(member_ids, return_inverse=True)
     return Votes(windows, members, window, member, answer)

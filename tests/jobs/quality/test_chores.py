@@ -62,7 +62,7 @@ def test_the_detector_finds_windows_that_everyone_got_wrong():
     assert not study.windows.filter(dissent.with_everyone(study)).exists()
     label(study, 200)
     clear = sorted(study.windows.filter(target=True), key=lambda w: -np.ptp(w.series))
-    planted = [next(w for w in clear if snapshots.is_held_out(w.uuid) == h) for h in (True,)]
+    planted = [next(w for w in clear if snapshots.is_held_out(w.uuid) == h) for h in (True, False)]
     study.assignments.filter(window__in=planted, answer=C).update(answer=N)
     studies.mark_targets_changed(study)
     tally.recount(study)

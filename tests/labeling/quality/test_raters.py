@@ -43,6 +43,13 @@ def test_agreement_with_the_others_leaves_out_their_own_label():
     assert (np.argmax(cycling.shares), maybe.shares) == (2, None)
 
 
+def test_labels_that_nobody_checked_do_not_flatter_the_confusion_matrix(study, ra):
+    work(ra, 12)
+    assert record.confusion(ra) == []
+    work(make_member(study, "ra2"), 4)
+    assert sum(row.windows for row in record.confusion(ra)) == pytest.approx(4)
+
+
 def test_dawid_skene_recovers_each_raters_confusions():
     rng = np.random.default_rng(0)
     skill = np.array([0.95, 0.8, 0.5])[:, None, None]
