@@ -51,7 +51,7 @@ class Trainer:
     def _draw_dropout(self, inputs: Singles, rng: Generator) -> Singles:
         windows, days, _ = inputs.shape
         draws = rng.random((days + LAG, WIDTH, windows), dtype=np.float32)
-        return (draws >= self.recipe.dropout) / np.float32(1 - self.recipe.dropout)
+        return np.divide(draws >= self.recipe.dropout, 1 - self.recipe.dropout, dtype=np.float32)
 
     def _step(
         self,
