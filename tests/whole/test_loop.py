@@ -1,0 +1,152 @@
+"""From real price files to a dashboard, in a browser, against real server and worker processes."""
+
+import re
+
+import polars as pl
+import pytest
+import requests
+from playwright.sync_api import expect
+from polars.testing import assert_frame_equal
+
+from tests.frontend.rater import KEYS, on_screen, plotted
+from tests.waiting import wait_for
+
+GOLD, POOL = 40, 65  # the pool is 2% of 3,237 windows
+
+
+def judge(margin):
+    """A stand-in for a rater, which calls half of these windows cycling."""
+    return "cycling" if max(margin) - min(margin) > 31 else "not_cycling"
+
+
+def label(page, count, *, wrong=0):
+    for number in range(count):
+        on_screen(page)
+        page.keyboard.press(KEYS["maybe" if number < wrong else judge(plotted(page))])
+
+
+def go(page, area):
+    page.get_by_role("navigation", name="Study").get_by_role("link", name=area, exact=True).click()
+
+
+def click(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def download(page, start):
+    with page.expect_download() as saved:
+        start()
+    return pl.read_csv(saved.value.path(), infer_schema=False)
+
+
+@pytest.fixture(params=["embedded", "team"])
+def site(request, real_data, chromium):
+    site = request.getfixturevalue(f"{request.param}_site")
+    if request.param == "embedded":
+        site.serve()
+    else:
+        site.env["EDGEWORTH_URL"] = site.url
+        site.run("migrate")
+        site.start("web", "--bind", f"127.0.0.1:{site.port}")
+        site.start("worker")
+        site.start("scheduler")
+        site.wait_until_up()
+    return site
+
+
+def import_prices(admin, site, real_data):
+    go(admin, "Prices")
+    admin.get_by_label("Price files").set_input_files(sorted(real_data.glob("fuelcheck/*.xlsx")))
+    admin.get_by_label("Wholesale prices").set_input_files(list(real_data.glob("aip/*.xlsx")))
+    click(admin, "Upload and preview")
+    admin.get_by_label("Fuel", exact=True).select_option("U91")
+    admin.get_by_label("Wholesale terminal").select_option("Sydney")
+    click(admin, "Import")
+    expect(admin.get_by_role("progressbar")).to_be_visible()
+    expect(admin.get_by_text("Added 3,237 windows.").first).to_be_visible()
+
+    url = f"{site.url}/api/v1/studies/nsw/exports/windows.csv"
+    ours = pl.read_csv(admin.request.get(url).body())
+    expected = pl.read_csv(real_data / "expected" / "nsw_windows.csv.gz")
+    assert_frame_equal(ours[expected.columns], expected, check_row_order=False, check_dtypes=False)
+
+
+def set_up_labeling(admin):
+    """Returns an invitation link."""
+    go(admin, "Settings")
+    admin.get_by_label("Gold windows to label").fill(str(GOLD))
+    click(admin, "Save settings")
+    admin.get_by_label("Share of windows to label").fill("2")
+    click(admin, "Set the pool")
+    go(admin, "Gold set")
+    admin.get_by_role("link", name="Label gold windows").click()
+    label(admin, GOLD)
+    admin.get_by_role("link", name="Look it over").click()
+    go(admin, "Instructions")
+    admin.get_by_label("Your text").fill("Count the **jumps**.")
+    click(admin, "Save instructions")
+    go(admin, "Team")
+    click(admin, "Make an invitation link")
+    return admin.get_by_label("Send this link").input_value()
+
+
+def train_and_label(ra, invitation):
+    ra.goto(invitation)
+    ra.get_by_label("Username").fill("ra1")
+    for field in ra.locator("[type=password]").all():
+        field.fill("a long passphrase")
+    click(ra, "Create account and join")
+    expect(ra.get_by_text("Count the jumps.")).to_be_visible()
+    ra.get_by_role("link", name="Start training").click()
+    label(ra, 25, wrong=6)
+    expect(ra.get_by_role("heading", name="Not yet: 19 of 25")).to_be_visible()
+    expect(ra.get_by_text("You said")).to_have_count(6)
+    ra.get_by_role("link", name="Take another round").click()
+    label(ra, 25, wrong=5)
+    expect(ra.get_by_role("heading", name="You passed: 20 of 25")).to_be_visible()
+    ra.get_by_role("link", name="Start labeling").click()
+    label(ra, 10)
+    expect(ra.locator("#saved")).to_have_text("All saved")
+    ra.close()
+
+
+def finish_by_api(site, name):
+    added = site.run("member", "nsw", name, "--role", "ra", "--qualified", "--token")
+    with requests.Session() as client:
+        client.headers["Authorization"] = f"Token {added.stdout.split()[-1]}"
+        while (reply := client.post(f"{site.url}/api/v1/studies/nsw/next/")).status_code == 200:
+            url = f"{site.url}/api/v1/assignments/{reply.json()['assignment']}/"
+            client.put(url, json={"label": judge(reply.json()["margin"])}).raise_for_status()
+
+
+def test_the_whole_loop(site, real_data, new_page):
+    admin = new_page()
+    admin.goto(site.run("link", "admin", "--owner").stdout.strip())
+    admin.get_by_role("link", name="New study").click()
+    admin.get_by_label("Name", exact=True).fill("NSW")
+    click(admin, "Create study")
+    import_prices(admin, site, real_data)
+    invitation = set_up_labeling(admin)
+
+    go(admin, "Overview")
+    admin.evaluate("window.neverReloaded = true")
+    train_and_label(new_page(), invitation)
+    for name in ("ra1", "ra2", "ra3"):
+        finish_by_api(site, name)
+    expect(admin.locator("#status")).to_contain_text(f"{POOL} of {POOL}")
+    expect(admin.locator("#status")).to_contain_text(re.compile(r"1\.00\s+Fleiss"))
+    expect(admin.locator("#status")).to_contain_text("alive")
+    expect(admin.get_by_role("row", name=re.compile("ra1.*Passed"))).to_be_visible()
+    expect(admin.locator("#accuracy")).to_contain_text("The current detector")
+    expect(admin.locator("#accuracy .scatterlayer .point").first).to_be_visible()
+    assert admin.evaluate("window.neverReloaded")
+
+    last_run = "SELECT MAX(id) FROM jobs_job WHERE kind = 'retrain' AND state = 'done'"
+    before = site.query(last_run)
+    click(admin, "Retrain now")
+    wait_for(lambda: site.query(last_run) > before)
+
+    go(admin, "Export")
+    labels = download(admin, admin.get_by_role("button", name="Labels as CSV").click)
+    raters = labels.group_by("uuid", "start_date").agg(pl.col("rater").sort())["rater"]
+    assert raters.to_list() == [["ra1", "ra2", "ra3"]] * POOL
