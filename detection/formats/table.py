@@ -95,7 +95,9 @@ class Table:
         body = [*map(self._latex_row, self.text_rows()), r"\bottomrule"]
         notes = rf"\noindent\parbox{{\linewidth}}{{\footnotesize {_latex(' '.join(self.notes))}}}"
         if len(self.rows) > PAGE_ROWS:
-            opening = rf"{{\scriptsize\begin{{longtable}}{{{alignment}}}"
+            opening = (
+                rf"{{\scriptsize\setlength{{\tabcolsep}}{{4pt}}\begin{{longtable}}{{{alignment}}}"
+            )
             lines = [opening, caption + r" \\", *head, r"\endfirsthead", *head, r"\endhead", *body]
             lines += [r"\end{longtable}}", notes]
         else:

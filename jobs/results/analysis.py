@@ -162,8 +162,10 @@ def _provenance(
     )
     labels = (
         f"{market.labelled.sum():,} randomly drawn windows with a target; "
-        f"{study.raters_per_window} raters a window. {study.get_target_rule_display()}"
+        f"{study.raters_per_window} raters a window. {study.get_target_rule_display()}."
     )
+    if study.assignments.counted().filter(member=None).exists():
+        labels += " Labels that came with a file are taken to be of a random sample."
     return [
         ["Windows", windows],
         ["Labels", labels],

@@ -16,7 +16,7 @@ from jobs.results import findings
 from labeling.errors import Refused
 from labeling.models import Study
 
-LONGEST_TABLE = 60  # rows; a table by postcode can have thousands
+LONGEST_TABLE = 50  # rows; a table by postcode can have thousands
 
 
 def html(study: Study) -> str:
