@@ -1,6 +1,6 @@
 """The length and height of cycles (Holt, Igami and Scheidegger, recommendation 10).
 
-A window's period is where its Lomb-Scargle periodogram is highest, between 2 steps and half of the
+A window's period is where its Fourier periodogram is highest, between 2 steps and half of the
 window. A straight trend is taken out first, or it would pass for the longest cycle. Its amplitude
 is trough to peak: the median, over all stretches one period long, of highest minus lowest value.
 
@@ -12,13 +12,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import ndimage, signal
+from scipy import fft, ndimage, signal
 
-from detection.measures.table import periodogram
+from detection.blocks import for_each_block
 from detection.series import as_series
 
-BLOCK = 2000
-PERIODS = 900  # the paper's 300 are too far apart to hit a short cycle's narrow peak
+# The detectors' 300 periods are too far apart to hit a short cycle's narrow peak in a long window,
+# so this periodogram is padded with zeros to a fine grid of frequencies.
+PADDING = 32
+BLOCK_VALUES = 30_000
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,16 @@ class CycleLengths:
 def cycle_lengths(margin: ArrayLike) -> CycleLengths:
     values = as_series(margin).margin
     period, amplitude = np.empty(len(values)), np.zeros(len(values))
-    for first in range(0, len(values), BLOCK):
-        rows = slice(first, first + BLOCK)
-        periods, power = periodogram(signal.detrend(values[rows]), PERIODS)
-        period[rows] = np.where(power.max(axis=1) > 1e-15, periods[power.argmax(axis=1)], np.nan)
+    steps = values.shape[1]
+    lowest = min(2, steps // 2) * PADDING  # two cycles a window
+
+    def measure(rows: slice) -> None:
+        size = np.abs(fft.rfft(signal.detrend(values[rows]), PADDING * steps)[:, lowest:])
+        peak = PADDING * steps / (lowest + size.argmax(axis=1))
+        period[rows] = np.where(size.max(axis=1) > 1e-6, peak, np.nan)
         amplitude[rows] = _heights(values[rows], np.ceil(period[rows].round(1)))
+
+    for_each_block(len(values), BLOCK_VALUES // steps + 1, measure)
     return CycleLengths(period, amplitude)
 
 

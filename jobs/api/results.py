@@ -1,5 +1,6 @@
 import math
 
+from django.db.models import QuerySet
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
@@ -10,7 +11,7 @@ from rest_framework.response import Response
 from detection.registry import METHODS
 from jobs.api import classifications, exports
 from jobs.api.jobs import JobSerializer
-from jobs.models.results import ResultSettings
+from jobs.models.results import Classification, ResultSettings
 from jobs.results import CURVE_METHODS, CURVE_SPLITS, covariates, findings, triggers
 from labeling.api.base import StudyView
 
@@ -35,9 +36,16 @@ def refuse_nan(values: dict) -> dict:
     return values
 
 
+class OwnClassification(serializers.PrimaryKeyRelatedField):
+    queryset = Classification.objects.none()
+
+    def get_queryset(self) -> QuerySet[Classification]:
+        return self.context["study"].classifications.all()
+
+
 class ResultSettingsSerializer(serializers.ModelSerializer):
-    classification = serializers.IntegerField(
-        source="classification_id",
+    classification = OwnClassification(
+        pk_field=serializers.IntegerField(),
         required=False,
         allow_null=True,
         help_text="The id of the one that results use; null follows the current detector.",
@@ -87,12 +95,11 @@ class Settings(StudyView):
 
     def patch(self, request: Request, study: str) -> Response:
         """Change some, and compute the results that follow."""
-        asked = ResultSettingsSerializer(data=request.data, partial=True)
+        asked = ResultSettingsSerializer(
+            data=request.data, partial=True, context={"study": self.study}
+        )
         asked.is_valid(raise_exception=True)
-        fields = dict(asked.validated_data)
-        if "classification_id" in fields:
-            fields["classification"] = triggers.chosen(self.study, fields.pop("classification_id"))
-        triggers.configure(self.study, by=self.member.user, **fields)
+        triggers.configure(self.study, by=self.member.user, **asked.validated_data)
         return self.get(request, study)
 
 

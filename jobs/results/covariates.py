@@ -24,11 +24,12 @@ from pricefiles.reading.table import ROW
 MOST_BYTES = 20 * 2**20
 MOST_COLUMNS = 30
 MOST_ROWS = 100_000
+LARGEST = 1e30
 
 
 def upload(study: Study, file: File, *, by: User | None) -> Covariates:
     """Replace the study's covariates, or refuse and leave them as they were."""
-    name = Path(file.name or "").name[:200] or "covariates"
+    name = Path(file.name or "").name[-60:] or "covariates"
     if file.size > MOST_BYTES:
         raise Refused(f"{name} is over {MOST_BYTES >> 20} MB, the limit for covariates.")
     try:
@@ -125,16 +126,15 @@ def _values(file: str, column: pl.Series, rows: pl.Series) -> pl.Series:
         raise Refused(f"{file}: rename the column “cycling”, which is the regression's own term.")
     text = cells.trimmed(column).set(cells.missing(column), None)
     numbers = cells.numbers(text)
-    unread = numbers.is_null() & text.is_not_null()
-    if key(column.name) in ROLES["post_code"] or unread.sum() * 2 > text.count():
+    unread = ~(numbers.abs() < LARGEST).fill_null(False) & text.is_not_null()
+    if key(column.name) in ROLES["post_code"] or numbers.count() * 2 < text.count():
         return text
     if unread.any():
         row, cell = rows.filter(unread)[0], text.filter(unread)[0]
-        raise Refused(f"{file}, row {row}: “{cell}” under “{column.name}” is not a number.")
-    # 52,000 and 950 in one column mean one thing in Sydney and another in Berlin.
-    if (unsure := text.str.contains(r"^\D*[1-9]\d{0,2},\d{3}\D*$").fill_null(False)).any() and not (
-        text.str.contains(r",(\d{1,2}|\d{4,})$|^-?0,").any()
-    ):
+        raise Refused(f"{file}, row {row}: “{cell}” under “{column.name}” is not a usable number.")
+    # 52,000 means one thing in Sydney and another in Berlin, unless other cells show which.
+    unsure = text.str.contains(r"^\D*[1-9]\d{0,2},\d{3}\D*$").fill_null(False)
+    if unsure.any() and not text.str.contains(r",(\d{1,2}|\d{4,})$|^-?0,").any():
         row, cell = rows.filter(unsure)[0], text.filter(unsure)[0]
         raise Refused(
             f"{file}, row {row}: the comma in “{cell}” under “{column.name}” may mark thousands "

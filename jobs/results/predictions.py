@@ -41,10 +41,14 @@ def schema(study: Study) -> pa.Schema:
 
 
 def batches(classification: Classification) -> Iterator[pa.Table]:
+    written = 0
     for ids, score in scores.chunks(classification):
+        written += len(ids)
         for first in range(0, len(ids), stored_windows.CHUNK):
             rows = slice(first, first + stored_windows.CHUNK)
             yield _batch(classification, ids[rows].tolist(), score[rows])
+    if written != classification.window_count:
+        raise Refused("The windows were classified again meanwhile. Please export them again.")
 
 
 def _batch(classification: Classification, ids: list[int], score: np.ndarray) -> pa.Table:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import detection
+from detection.measures.spectra import PERIODS
 from detection.registry import THRESHOLD_METHODS, TITLES
 from jobs.models.results import Classification
 from jobs.results import scores
@@ -31,7 +32,7 @@ def score_table(detectors: list[Classification], windows: list[Window]) -> list[
 
 
 def periodogram(window: Window) -> tuple[np.ndarray, np.ndarray]:
-    periods, power = detection.periodogram([window.series])
+    periods, power = detection.periodogram([window.series], max(PERIODS, 2 * len(window.series)))
     return periods, power[0]
 
 

@@ -75,14 +75,6 @@ def classify(study: Study, source: str, *, by: User | None) -> Classification:
     return added
 
 
-def chosen(study: Study, pk: int | None) -> Classification | None:
-    """The classification with this id. None stands for the current detector."""
-    found = study.classifications.filter(pk=pk).first() if pk is not None else None
-    if pk is not None and found is None:
-        raise Refused("This study has no such classification.", code="unknown_classification")
-    return found
-
-
 @transaction.atomic
 def configure(study: Study, *, by: User | None, **fields: Any) -> None:
     """Change fields of the study's ResultSettings, and compute the results that follow."""

@@ -26,7 +26,7 @@ def cycle_length_section(market: Market, answers: Answers) -> Section:
 
     note = (
         f"Windows that {answers.name} finds cycling. The period, in {steps}, is the peak of the "
-        "Lomb-Scargle periodogram. The amplitude is trough to peak, in cents a litre."
+        "periodogram. The amplitude is trough to peak, in cents a litre."
     )
     table = Table(
         "cycle-length",

@@ -44,7 +44,9 @@ def classify(request: HttpRequest, me: Member) -> HttpResponse:
 @admin_page
 @require_POST
 def use(request: HttpRequest, me: Member, classification: int | None = None) -> HttpResponse:
-    chosen = triggers.chosen(me.study, classification)
+    chosen = None
+    if classification is not None:
+        chosen = get_object_or_404(me.study.classifications, pk=classification)
     triggers.configure(me.study, by=me.user, classification=chosen)
     return redirect("results", me.study.slug)
 

@@ -13,8 +13,9 @@ from frontend.figures import results as figures
 from frontend.views.access import admin_page, back
 from frontend.views.results.forms import SETTINGS_FORMS, CovariatesForm, CurvesForm
 from frontend.views.results.frame import AREA, TABS, frame
+from jobs.detectors import versions
 from jobs.models.results import Covariates, Finding, ResultSettings
-from jobs.results import covariates, findings, report, triggers
+from jobs.results import covariates, findings, report, sources, triggers
 from labeling.errors import Refused
 from labeling.models import Member
 
@@ -26,7 +27,14 @@ def summary(request: HttpRequest, me: Member) -> HttpResponse:
     job = triggers.last_job(me.study)
     found = findings.reported(me.study)
     main = next((finding for finding in found if finding.key != findings.LEARNING), None)
-    context = {"sections": [each.content for each in found], "not_collusion": report.NOT_COLLUSION}
+    chosen, current = ResultSettings.of(me.study).classification, versions.current(me.study)
+    context = {
+        "sections": [each.content for each in found],
+        "not_collusion": report.NOT_COLLUSION,
+        "passed_over": current
+        if chosen and current and chosen.source != sources.of(current)
+        else None,
+    }
     return TemplateResponse(request, "results/summary.html", frame(me.study, main, job) | context)
 
 

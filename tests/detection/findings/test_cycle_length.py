@@ -18,6 +18,12 @@ def test_a_trend_is_not_taken_for_the_cycle():
     assert found.period[0] == pytest.approx(7, abs=0.1)
 
 
+def test_a_daily_cycle_in_a_quarter_of_hourly_prices():
+    hours = np.arange(90 * 24)
+    found = cycle_lengths([np.sin(2 * np.pi * hours / 24) + 0.8 * np.sin(2 * np.pi * hours / 168)])
+    assert found.period[0] == pytest.approx(24, abs=0.05)
+
+
 def test_flat_and_straight_windows_have_no_period():
     found = cycle_lengths([np.full(90, 140.9), 100 + 0.1 * DAYS])
     assert np.isnan(found.period).all()

@@ -31,21 +31,21 @@ def test_from_a_preset_to_the_report(study, admin, api, run_jobs):
 
 
 @pytest.mark.parametrize(
-    ("body", "status"),
+    "body",
     [
-        ({"asymmetry_threshold": "nan"}, 400),
-        ({"smallest_rise": 0}, 400),
-        ({"seed": 2**64}, 400),
-        ({"classification": 2**70}, 409),
+        {"asymmetry_threshold": "nan"},
+        {"smallest_rise": 0},
+        {"seed": 2**64},
+        {"classification": 2**70},
     ],
 )
-def test_bad_settings_are_refused(admin, api, body, status):
-    assert api(admin).patch(BASE + "results/settings/", body).status_code == status
+def test_bad_settings_are_refused(admin, api, body):
+    assert api(admin).patch(BASE + "results/settings/", body).status_code == 400
 
 
 def test_another_studys_classification_is_out_of_reach(admin, outsider, api):
     pk = api(admin).post(BASE + "classifications/", {"source": PRESET}).json()["id"]
     client, other = api(outsider), "/api/v1/studies/other/"
-    assert client.patch(other + "results/settings/", {"classification": pk}).status_code == 409
+    assert client.patch(other + "results/settings/", {"classification": pk}).status_code == 400
     assert client.get(other + f"exports/predictions.csv?classification={pk}").status_code == 409
     assert client.delete(other + f"classifications/{pk}/").status_code == 404
