@@ -18,8 +18,7 @@ def warnings(classification: Classification) -> list[str]:
     found = []
     if training is None:
         found.append(
-            f"{classification} was fitted to another market, and thresholds seldom carry over. "
-            + CHECK_IT
+            f"{classification} was fitted to other prices, and may not suit these. " + CHECK_IT
         )
         if (study.length, study.step, study.has_wholesale) != (PAPER_DAYS, "day", True):
             found.append(

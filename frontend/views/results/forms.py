@@ -35,8 +35,7 @@ class CurvesForm(forms.Form):
     methods = forms.MultipleChoiceField(
         choices=[(method, method) for method in CURVE_CHOICES],
         initial=CURVE_METHODS,
-        widget=forms.CheckboxSelectMultiple(attrs={"class": "row"}),
-        help_text="The two LSTMs add many minutes.",
+        widget=forms.CheckboxSelectMultiple,
     )
     splits = forms.IntegerField(
         min_value=2, max_value=101, initial=CURVE_SPLITS, help_text="The paper uses 101."

@@ -36,7 +36,7 @@ def test_a_preset_scores_every_window(study, run_jobs, method):
     triggers.classify(study, f"preset:wa:{method}", by=None)
     run_jobs()
     assert_scored(study, detection.preset(method, "wa"))
-    assert "fitted to another market" in study.classifications.get().warnings[0]
+    assert "fitted to other prices" in study.classifications.get().warnings[0]
 
 
 def test_helpers_share_the_chunks_and_none_is_scored_twice(study, monkeypatch):
