@@ -23,7 +23,8 @@ export function template() {
     linecolor: colour("line"),
     zerolinecolor: colour("edge"),
     automargin: true,
-    title: { standoff: 10 },
+    ticklabelstandoff: 5,
+    title: { standoff: 10, font: { size: 13 } },
   };
   return {
     layout: {
