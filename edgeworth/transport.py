@@ -20,6 +20,6 @@ class Transport(sqlalchemy.Transport):
     Channel = Channel
     polling_interval = 0.25  # seconds; the usual 1 is felt on every job
 
-    def drain_events(self, connection: Any, **options: Any) -> None:
+    def drain_events(self, connection: Any, timeout: Any = None, **options: Any) -> None:
         # A worker takes its next job, or notices Ctrl-C, only between calls.
         super().drain_events(connection, timeout=self.polling_interval)
