@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
 
+import numpy as np
 import polars as pl
 
 from pricefiles import limits
@@ -14,6 +15,7 @@ from pricefiles.reading.cells import trimmed
 from pricefiles.reading.table import HEAD_ROWS, ROW, Table, find_header, frame_of, header_score
 
 BLOCK_BYTES = 32 * limits.MEGABYTE
+BLOCK_CELLS = 8_000_000
 _SURPLUS = "\x00surplus"
 
 
@@ -29,7 +31,9 @@ def delimited_table(name: str, start: str, blocks: Callable[[int], Iterator[byte
 
     def batches(wanted: list[str]) -> Iterator[pl.DataFrame]:
         row = 1
-        for block in _whole_rows(name, blocks(BLOCK_BYTES)):
+        most_rows = BLOCK_CELLS // (len(wanted) + 4)
+        whole = _whole_rows(name, blocks(BLOCK_BYTES))
+        for block in (part for rows in whole for part in _at_most(most_rows, rows)):
             try:
                 frame = parse(block, separator, [*columns, _SURPLUS], [*wanted, _SURPLUS])
             except csv.Error as error:
@@ -76,6 +80,19 @@ def _whole_rows(name: str, blocks: Iterator[bytes]) -> Iterator[bytes]:
         held += block
     if held:
         yield held
+
+
+def _at_most(rows: int, block: bytes) -> Iterator[bytes]:
+    """An empty row takes one byte in a file, but as much memory as any other."""
+    lines = np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+    cut = _last_row_end(block[: (len(block) + 1) // 2]) if lines > rows else 0
+    if lines > rows and not cut:
+        cut = block.index(b"\n") + 1
+    if cut:
+        yield from _at_most(rows, block[:cut])
+        yield from _at_most(rows, block[cut:])
+    else:
+        yield block
 
 
 def _last_row_end(data: bytes) -> int:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pricefiles import PriceFileError
 from pricefiles.reading import delimited
 from pricefiles.reading.cells import numbers
+from pricefiles.reading.contents import each_content
 from pricefiles.reading.times import read_times
 from tests.pricefiles.samples import JANUARY_1, day, imported, own_csv
 
@@ -41,6 +42,14 @@ def test_forms_of_one_file(tmp_path, monkeypatch, form, block_bytes):
     monkeypatch.setattr(delimited, "BLOCK_BYTES", block_bytes * 9)
     (tmp_path / "p.csv").write_bytes(FORMS[form])
     assert imported(tmp_path / "p.csv", days=14).series == {("Köln", JANUARY_1): PRICES}
+
+
+def test_many_empty_rows_are_read_a_few_at_a_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK_CELLS", 500)
+    (tmp_path / "p.csv").write_text(CLEAN.replace("\n", "\n" * 70), "utf-8")
+    ((table,), _) = next(each_content([tmp_path / "p.csv"], None, print))
+    assert max(batch.height for batch in table.batches(["price"])) <= 100
+    assert imported(tmp_path / "p.csv", days=14).only == PRICES
 
 
 def test_a_guessed_code_page_is_said_and_can_be_given(tmp_path):
