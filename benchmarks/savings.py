@@ -36,8 +36,8 @@ Curves = NDArray[np.float64]  # (seed, retraining, column)
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=16)
-    parser.add_argument("--windows", type=int, default=400, help="the most to label")
+    parser.add_argument("--seeds", type=int, default=32)
+    parser.add_argument("--windows", type=int, default=300, help="the most to label")
     parser.add_argument("--accuracy", type=float, default=94)
     parser.add_argument("--random-percent", type=int, default=Study().random_percent)
     options = parser.parse_args()
