@@ -1,7 +1,7 @@
 """Labels spent to reach 94% accuracy, replaying the model-labelled NSW windows.
 
 Needs EDGEWORTH_REAL_DATA. Each seed holds out a fifth of the stations, whose labels are free and
-only measure. The rest are labelled as the queue would have it, and `shape` retrains on schedule.
+only measure. The rest are labelled as the queue would have it, one window at a time.
 """
 
 import argparse
@@ -20,7 +20,6 @@ from edgeworth.labelled import Labelled, read_labelled
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "edgeworth.settings")
 django.setup()
 
-from jobs.detectors.triggers import next_milestone  # noqa: E402
 from labeling import shortlist  # noqa: E402
 from labeling.models import Study  # noqa: E402
 
@@ -31,13 +30,14 @@ PROCEDURES = {
     "Active learning": (True, ALL_LABELS),
     "Both": (True, STOPPING),
 }
+FIRST_SEED = 100  # the batch size was chosen on seeds below this
 Curves = NDArray[np.float64]  # (seed, retraining, column)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=32)
-    parser.add_argument("--windows", type=int, default=300, help="the most to label")
+    parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--fits", type=int, default=11, help="along each curve")
     parser.add_argument("--accuracy", type=float, default=94)
     parser.add_argument("--random-percent", type=int, default=Study().random_percent)
     options = parser.parse_args()
@@ -46,7 +46,9 @@ def main() -> None:
 
     share, seeds = options.random_percent / 100, range(options.seeds)
     curves = {
-        steered: np.array([replay(data, seed, share, options.windows, steered) for seed in seeds])
+        steered: np.array(
+            [replay(data, FIRST_SEED + s, share, options.fits, steered) for s in seeds]
+        )
         for steered in (False, True)
     }
     show(
@@ -70,7 +72,7 @@ def main() -> None:
     show(f"Labels until mean accuracy is {options.accuracy:g}%", columns, rows)
 
 
-def replay(data: Labelled, seed: int, share: float, most: int, steered: bool) -> list[list[float]]:
+def replay(data: Labelled, seed: int, share: float, fits: int, steered: bool) -> list[list[float]]:
     """At each retraining: the accuracy, and the labels so far without and with early stop."""
     rng = np.random.default_rng(seed)
     splitter = GroupShuffleSplit(1, test_size=0.2, random_state=seed)
@@ -83,10 +85,11 @@ def replay(data: Labelled, seed: int, share: float, most: int, steered: bool) ->
     done: list[int] = []
     listed: list[int] = []
     curve, scores = [], None
-    while (milestone := next_milestone(len(done))) <= min(most, len(pool)):
+    step = shortlist.BATCH * (1 if steered else 2)  # the random order has further to go
+    for milestone in range(shortlist.FIRST_WINDOWS, len(pool), step)[:fits]:
         while len(done) < milestone:
             if steered and scores is not None and len(listed) < shortlist.BATCH / 2:
-                by_chance, picks = shortlist.split(share)
+                by_chance, picks = shortlist.split(shortlist.BATCH, share)
                 offered = np.array([row for row in fresh if not in_share[row]], dtype=int)
                 chosen = offered[shortlist.least_sure(scores[offered], picks)].tolist()
                 chosen += [row for row in fresh if in_share[row]][:by_chance]

@@ -4,6 +4,7 @@ A detector picks only among windows outside the random share that nobody has bee
 share stays a random sample, and so does whatever was started before the first pick.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from itertools import islice
 
@@ -15,10 +16,12 @@ from numpy.typing import NDArray
 
 from labeling import dataset
 from labeling.dataset import Dataset
-from labeling.models import Assignment, Study, Window
+from labeling.models import Assignment, Member, Study, Window
 from labeling.models.window import LABELLED, lot
 
-BATCH = 40  # windows added at a time, so that picks follow the newest detector
+BATCH = 10  # windows added at a time: few, so that each pick learns from the last
+A_RATER = 3  # ...but this many for each rater, so that a large team does not run out
+FIRST_WINDOWS = 20  # complete, before any is picked
 MOST_OPEN = 600  # an RA who is further ahead than this gets windows in the random order
 CANDIDATES = 5000  # scored for one batch
 
@@ -27,13 +30,13 @@ Scorer = Callable[[Dataset], NDArray[np.float64]]
 
 def is_low(study: Study) -> bool:
     waiting = list(study.shortlist.values_list(Exists(_turns()), flat=True))
-    return len(waiting) < MOST_OPEN and waiting.count(False) < BATCH / 2
+    return len(waiting) < MOST_OPEN and waiting.count(False) < _batch(study) / 2
 
 
-def split(random_share: float) -> tuple[int, int]:
+def split(batch: int, random_share: float) -> tuple[int, int]:
     """How many of a batch come from the random share, and how many a detector picks."""
-    by_chance = round(BATCH * random_share)
-    return by_chance, BATCH - by_chance
+    by_chance = math.ceil(batch * random_share)
+    return by_chance, batch - by_chance
 
 
 def least_sure(scores: NDArray[np.float64], count: int) -> NDArray[np.intp]:
@@ -46,7 +49,7 @@ def choose(study: Study, score: Scorer, *, passed_over: Callable[[str], bool]) -
     Stations that are `passed_over` are not picked.
     """
     share = _share(study)
-    by_chance, picks = split(study.random_percent / 100)
+    by_chance, picks = split(_batch(study), study.random_percent / 100)
     unlisted = study.pool.filter(completed_at=None, shortlisted_at=None).order_by("position")
     started = unlisted.filter(LABELLED).values_list("pk", flat=True)
     fresh = unlisted.exclude(Exists(_turns()))
@@ -73,6 +76,11 @@ def add(study: Study, windows: list[int]) -> None:
     locked = Window.objects.filter(pk__in=windows).select_for_update(no_key=True).order_by("pk")
     ids = list(locked.values_list("pk", flat=True))
     Window.objects.filter(pk__in=ids).update(shortlisted_at=timezone.now())
+
+
+def _batch(study: Study) -> int:
+    raters = study.members.filter(status=Member.Status.ACTIVE, qualified_at__isnull=False)
+    return max(BATCH, A_RATER * raters.count())
 
 
 def _share(study: Study) -> float:

@@ -1,24 +1,33 @@
-"""Shortlisting the windows that the current detector is least sure of."""
+"""Shortlisting the windows that the detector is least sure of."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 import detection
 from jobs.detectors import snapshots, versions
 from jobs.quality import chores
 from jobs.runner import Run
-from labeling import progress, shortlist
+from labeling import dataset, progress, shortlist
 from labeling.models import Study
+
+if TYPE_CHECKING:
+    from detection.base import Detector
+
+# Until this many windows are complete each one teaches much, and stored detectors lag behind.
+FEW_WINDOWS = 300
 
 
 def check(study: Study) -> None:
-    if study.active_learning and shortlist.is_low(study) and (version := versions.current(study)):
-        state = [version.pk, *progress.stamp(study)]
-        chores.ask(study, "shortlist", title="Choose the windows to label next", state=state)
+    if study.active_learning and shortlist.is_low(study) and _has(study, shortlist.FIRST_WINDOWS):
+        title = "Choose the windows to label next"
+        chores.ask(study, "shortlist", title=title, state=progress.stamp(study))
 
 
 def extend_shortlist(run: Run) -> None:
-    version = versions.current(run.study)
-    if version is None or not run.study.active_learning:
+    model = _detector(run.study) if run.study.active_learning else None
+    if model is None:
         return
-    model = version.load()
     chosen = shortlist.choose(
         run.study,
         lambda data: model.decision_function(detection.with_retail(data.margin, data.price)),
@@ -26,3 +35,18 @@ def extend_shortlist(run: Run) -> None:
     )
     with run.finishing():
         shortlist.add(run.study, chosen)
+
+
+def _detector(study: Study) -> "Detector | None":
+    """The current one, or early on a fresh `shape`. None while the targets are all alike."""
+    if _has(study, FEW_WINDOWS) and (version := versions.current(study)):
+        return version.load()
+    data = dataset.load(study, dataset.with_targets(study)[:FEW_WINDOWS])
+    taught = np.array([not snapshots.is_held_out(name) for name in data.stations], dtype=bool)
+    if len(set(data.target[taught])) < 2:
+        return None
+    return detection.detector("shape").fit(data.margin[taught], data.target[taught])
+
+
+def _has(study: Study, windows: int) -> bool:
+    return dataset.with_targets(study)[windows - 1 :].exists()

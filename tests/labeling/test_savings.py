@@ -110,8 +110,8 @@ def test_the_shortlist_is_served_first_and_only_its_random_part_is_measured():
     study = make_study(count=200, raters_per_window=1, active_learning=True)
     chosen = steer(study)
     picks = chosen - share_of(study)
-    assert (len(chosen), len(picks), {truth(window) for window in picks}) == (40, 32, {N})
-    assert {turn.window for turn in work(make_member(study, "ra1"), 40)} == chosen
+    assert (len(chosen), len(picks), {truth(window) for window in picks}) == (10, 8, {N})
+    assert {turn.window for turn in work(make_member(study, "ra1"), 10)} == chosen
     assert set(study.windows.filter(by_detector=True)) == picks
     first_open = study.windows.filter(completed_at=None).order_by("position").first()
     sample = set(dataset.random_sample(study))
@@ -122,7 +122,7 @@ def test_what_a_detector_passed_over_is_not_random_until_the_pool_is_done():
     study = make_study(count=100, raters_per_window=1, active_learning=True)
     ra = make_member(study, "ra1")
     steer(study)
-    work(ra, 40)
+    work(ra, 10)
     studies.change(study, by=None, active_learning=False, random_percent=80)
     later = {turn.window for turn in work(ra, 20)}
     assert {window for window in later if not window.by_detector} == later & share_of(study)

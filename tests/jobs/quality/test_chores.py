@@ -7,19 +7,25 @@ from jobs.quality import active_learning, chores, dissent, weighting
 from labeling import dataset, studies, tally
 from labeling.models.window import lot
 from tests.detectors import label, train
-from tests.factories import add_windows, make_study
-from tests.raters import C, N, right, team_of
+from tests.factories import make_study
+from tests.raters import C, N, imported, right, team_of
 
 pytestmark = pytest.mark.django_db
 
 
-def test_the_current_detectors_least_sure_windows_are_shortlisted_once(run_jobs):
-    study = make_study(count=0, active_learning=True)
-    label(study, 60)
-    add_windows(study, 200)
+@pytest.mark.parametrize("is_early", [True, False])
+def test_the_least_sure_windows_are_shortlisted_once(run_jobs, monkeypatch, is_early):
+    study = make_study(count=200, active_learning=True)
     active_learning.check(study)
     assert not study.jobs.exists()
-    model = train(study).load()
+    label(study, 60)
+    if is_early:
+        known = dataset.load(study, dataset.with_targets(study))
+        taught = [not snapshots.is_held_out(station) for station in known.stations]
+        model = detection.detector("shape").fit(known.margin[taught], known.target[taught])
+    else:
+        monkeypatch.setattr(active_learning, "FEW_WINDOWS", 60)
+        model = train(study).load()
     for _ in range(2):
         active_learning.check(study)
         run_jobs()
@@ -33,8 +39,15 @@ def test_the_current_detectors_least_sure_windows_are_shortlisted_once(run_jobs)
     data = dataset.load(study, study.windows.filter(pk__in=[w.pk for w in offered]))
     sureness = np.abs(model.decision_function(detection.with_retail(data.margin, data.price)))
     picked = np.isin(data.ids, [window.pk for window in offered if window.shortlisted_at])
-    assert picked.sum() == 32
+    assert picked.sum() == 8
     assert sureness[picked].max() <= sureness[~picked].min()
+
+
+def test_nothing_is_picked_while_the_targets_are_all_alike(run_jobs):
+    study = imported(*[(C, C, C)] * 25, (), active_learning=True)
+    active_learning.check(study)
+    run_jobs()
+    assert (study.jobs.get().state, study.shortlist.count()) == ("done", 0)
 
 
 def test_dawid_skene_targets_follow_new_labels(run_jobs):
