@@ -1,14 +1,16 @@
 """Each method's held-out accuracy as labels grow."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from frontend.figures import BLUE, GREEN, GREY, ORANGE, PINK, Figure
+
+Points = Sequence[Sequence[float]]
 
 LEARNED = {"shape": BLUE, "e_rf": ORANGE, "lstm": GREEN, "e_lstm": PINK}
 
 
-def as_labels_grow(curves: Mapping[str, Mapping[int, float]]) -> Figure:
-    """`curves` maps a method to its accuracy at each number of windows."""
+def as_labels_grow(curves: Mapping[str, Points]) -> Figure:
+    """`curves` maps a method to its [windows, accuracy] pairs, in order."""
     simple = [method for method in curves if method not in LEARNED]
     data = [
         _line(method, curves[method], GREY, width=1)
@@ -26,17 +28,16 @@ def as_labels_grow(curves: Mapping[str, Mapping[int, float]]) -> Figure:
         "height": 320,
         "showlegend": True,
         "legend": {"traceorder": "normal"},
-        "xaxis": {"title": {"text": "Complete windows"}, "rangemode": "tozero"},
+        "xaxis": {"title": {"text": "Complete windows, counting gold"}, "rangemode": "tozero"},
         "yaxis": {"title": {"text": "Held-out accuracy"}, "ticksuffix": "%"},
     }
     return {"data": data, "layout": layout}
 
 
-def _line(method: str, curve: Mapping[int, float], colour: str, *, width: float) -> Figure:
-    windows = sorted(curve)
+def _line(method: str, points: Points, colour: str, *, width: float) -> Figure:
     return {
-        "x": windows,
-        "y": [round(curve[count], 2) for count in windows],
+        "x": [windows for windows, _ in points],
+        "y": [round(accuracy, 2) for _, accuracy in points],
         "name": method,
         "mode": "lines+markers",
         "line": {"color": colour, "width": width},

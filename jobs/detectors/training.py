@@ -11,7 +11,7 @@ import detection
 from detection.protocol.watch import stretch
 from detection.registry import FAST_METHODS, LSTM_METHODS, THRESHOLD_METHODS
 from jobs import files
-from jobs.detectors import snapshots, triggers, versions
+from jobs.detectors import curves, snapshots, triggers, versions
 from jobs.detectors.fitting import SEED, Bench
 from jobs.models.detectors import Mistakes, Training, Version
 from jobs.runner import Run
@@ -45,6 +45,8 @@ def retrain(run: Run) -> None:
             _train(run, rows[:size], circumstances, step / len(sizes), 1 / len(sizes))
             for step, size in enumerate(sizes)
         ]
+        new = [mistakes.version for draft in drafts for mistakes in draft.mistakes]
+        curve = curves.measure(run.study, new, partial(run.progress, 1, "Scoring earlier versions"))
     except BaseException:
         files.delete_folder(_folder(run, run.job.attempt))
         raise
@@ -52,8 +54,8 @@ def retrain(run: Run) -> None:
         chosen = versions.locked_choice(run.study)
         for draft in drafts:
             _store(run.study, draft)
-        chosen.best = versions.best(run.study)
-        chosen.save(update_fields=["best"])
+        chosen.best, chosen.curve = versions.best(run.study), curve
+        chosen.save(update_fields=["best", "curve"])
         result["windows"] = len(rows)
         result["training"] = drafts[-1].training.number
         result["message"] = f"From {len(rows):,} windows. The current detector is {chosen.current}."

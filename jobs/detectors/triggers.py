@@ -50,7 +50,8 @@ def next_milestone(windows: int) -> int:
 
 def count_targets(windows: QuerySet[Window]) -> tuple[int, int]:
     """How many of `windows` are cycling, and how many are not."""
-    found = windows.aggregate(all=Count("pk"), cycling=Count("pk", filter=Q(target=True)))
+    # Counting targets, not ids, lets PostgreSQL answer from the index alone.
+    found = windows.aggregate(all=Count("target"), cycling=Count("target", filter=Q(target=True)))
     return found["cycling"], found["all"] - found["cycling"]
 
 

@@ -103,12 +103,13 @@ class Mistakes(models.Model):
 
 
 class Choice(models.Model):
-    """A study's current detector, and its setting for future ones."""
+    """A study's current detector, its accuracy curve, and its setting for future detectors."""
 
     study = models.OneToOneField(Study, models.CASCADE, related_name="+")
     best = models.ForeignKey(Version, models.SET_NULL, null=True, related_name="+")
     pinned = models.ForeignKey(Version, models.SET_NULL, null=True, related_name="+")
     changes = models.CharField(max_length=6, choices=Changes, default=Changes.MARGIN)
+    curve = models.JSONField(default=dict)  # see `jobs.detectors.curves`
 
     def __str__(self) -> str:
         return str(self.current)

@@ -1,10 +1,7 @@
 """How good the detectors are, and what happens next."""
 
-from collections import defaultdict
-
-from frontend.figures import Figure, accuracy
+from frontend.figures import accuracy
 from jobs.detectors import evaluations, triggers, versions
-from jobs.models.detectors import Training
 from labeling import dataset
 from labeling.models import Study
 
@@ -19,20 +16,8 @@ def accuracy_panel(study: Study) -> dict[str, object]:
         "next_at": triggers.next_milestone(triggers.windows_seen(job)),
     }
     if choice.best:
-        panel["figure"] = _figure(choice.best.training)
+        panel["figure"] = accuracy.as_labels_grow(choice.curve["points"]) if choice.curve else None
         panel["evaluating"] = evaluations.running(study)
     else:
         panel["missing"] = triggers.shortfall(*triggers.count_targets(dataset.with_targets(study)))
     return panel
-
-
-def _figure(newest: Training) -> Figure | None:
-    """Accuracies under another rule are of other targets, so they are no part of the curve."""
-    points = versions.of_study(newest.study).filter(
-        training__target_rule=newest.target_rule, training__changes=newest.changes
-    )
-    curves: dict[str, dict[int, float]] = defaultdict(dict)
-    for method, windows, percent in points.values_list("method", "training__windows", "accuracy"):
-        if percent is not None:
-            curves[method].setdefault(windows, percent)  # the newest comes first
-    return accuracy.as_labels_grow(curves) if curves else None

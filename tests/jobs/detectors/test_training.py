@@ -136,6 +136,22 @@ def test_earlier_label_counts_are_trained_first(study, quick):
     assert list(study.trainings.values_list("number", "windows")) == [(3, 90), (2, 60), (1, 30)]
 
 
+def test_the_curve_scores_earlier_versions_on_todays_held_out_windows(study, quick, monkeypatch):
+    monkeypatch.setattr("jobs.detectors.curves.MOST_POINTS", 3)
+    label(study, 60)
+    train(study, earlier=[30, 40, 50])
+    label(study, 140)
+    default_storage.delete(Version.objects.get(method="mbpi", training__windows=30).file)
+    train(study)
+    curve, data = versions.choice(study).curve, dataset.load(study, held_out(study))
+    first = Version.objects.get(method="ls_max", training__windows=30)
+    today = 100 * first.load().score(data.margin, data.target)
+    assert curve["tested_on"] == len(data)
+    assert curve["points"]["ls_max"][0] == [30, pytest.approx(today)] != [30, first.accuracy]
+    assert [windows for windows, _ in curve["points"]["nmc"]] == [30, 50, 200]
+    assert [windows for windows, _ in curve["points"]["mbpi"]] == [50, 200]
+
+
 def test_a_study_with_detectors_can_be_deleted(study, quick):
     label(study, 40)
     versions.pin(study, train(study), by=None)
