@@ -110,6 +110,7 @@ def _replace_database(
             editor.execute(editor.sql_delete_table % {"table": editor.quote_name(name)})
     _create_schema(set(manifest.migrations))
 
+    _in_postgresql("SET CONSTRAINTS ALL DEFERRED")  # a migration may have left some immediate
     done, total = 0, sum(table.rows for table in manifest.tables.values())
     for name, table in manifest.tables.items():
         with packed.open(archive.table_entry(name)) as lines, _naming(name):
@@ -119,9 +120,15 @@ def _replace_database(
         if last := max(table.last_id, last_ids.get(name, 0)):
             tables.set_last_id(models[name], last)
     connection.check_constraints()
+    _in_postgresql("SET CONSTRAINTS ALL IMMEDIATE")  # a table with checks due cannot be altered
     database.migrate()
+    _in_postgresql("ANALYZE")  # or the first queries are planned blind
+
+
+def _in_postgresql(statement: str) -> None:
     if connection.vendor == "postgresql":
-        connection.cursor().execute("ANALYZE")  # or the first queries are planned blind
+        with connection.cursor() as cursor:
+            cursor.execute(statement)
 
 
 def _create_schema(migrations: set[database.Migration]) -> None:

@@ -1,14 +1,30 @@
 """Upgrades, and what an operator is told when the database is wrong."""
 
 import resource
+import shutil
 import sqlite3
 from contextlib import closing
 
 import pytest
 
+from tests.processes import Site
 from tests.waiting import free_port
 
 NAMES = "SELECT username FROM auth_user"
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    first = Site(tmp_path_factory.mktemp("first"))
+    first.run("link", "admin", "--owner")
+    return first.database.parent
+
+
+@pytest.fixture
+def site(embedded_site, home):
+    """An embedded site with one account."""
+    shutil.copytree(home, embedded_site.database.parent)
+    return embedded_site
 
 
 def refusal(site, *arguments, **options):
@@ -23,46 +39,38 @@ def small_disk():
 
 
 def make_older(site):
-    site.run("link", "admin", "--owner")
     site.run("migrate", "axes", "0008")
     for copy in site.folder.glob("home/before-upgrade-*"):
         copy.unlink()
 
 
 @pytest.mark.parametrize("command", [["link", "admin"], ["migrate"]])
-def test_the_embedded_database_is_copied_before_an_upgrade(embedded_site, command):
-    make_older(embedded_site)
-    embedded_site.run(*command)
-    embedded_site.run(*command)
-    [copy] = embedded_site.folder.glob("home/before-upgrade-*")
+def test_the_embedded_database_is_copied_before_an_upgrade(site, command):
+    make_older(site)
+    site.run(*command)
+    site.run(*command)
+    [copy] = site.folder.glob("home/before-upgrade-*")
     latest = "SELECT MAX(name) FROM django_migrations WHERE app = 'axes'"
     with closing(sqlite3.connect(copy)) as old:
         assert old.execute(NAMES).fetchall() == [("admin",)]
-        assert old.execute(latest).fetchall() < embedded_site.query(latest)
+        assert old.execute(latest).fetchall() < site.query(latest)
 
 
-def test_a_team_database_is_upgraded_only_on_request(team_site):
+def test_a_team_database_is_set_up_once_and_upgraded_only_on_request(team_site):
+    started = [team_site.start("link", name, "--owner") for name in ("admin", "admin2")]
+    assert [process.wait() for process in started] == [0, 0]
     make_older(team_site)
     assert "run `edgeworth migrate`" in refusal(team_site, "link", "admin")
 
 
-def test_commands_that_start_together_set_up_one_database(team_site):
-    started = [team_site.start("link", name, "--owner") for name in ("admin", "admin2")]
-    assert [process.wait() for process in started] == [0, 0]
-
-
-def test_a_newer_database_is_left_alone(embedded_site):
-    embedded_site.run("migrate")
-    embedded_site.query(
+def test_a_newer_database_is_left_alone(site):
+    site.query(
         "INSERT INTO django_migrations VALUES (999, 'labeling', '9999_future', '2100-01-01')"
     )
-    assert "newer version" in refusal(embedded_site, "link", "admin")
+    assert "newer version" in refusal(site, "link", "admin")
 
 
-def test_a_damaged_database_is_explained_and_a_restore_keeps_it(embedded_site):
-    site = embedded_site
-    assert "nothing to back up" in refusal(site, "backup", "backup.zip")
-    site.run("link", "admin", "--owner")
+def test_a_damaged_database_is_explained_and_a_restore_keeps_it(site):
     site.run("backup", "backup.zip")
     for start in (0, 4096):  # its header, or all that follows
         with site.database.open("r+b") as file:
@@ -74,9 +82,8 @@ def test_a_damaged_database_is_explained_and_a_restore_keeps_it(embedded_site):
     assert list(site.folder.glob("home/damaged-*.sqlite3"))
 
 
-def test_a_full_disk_spoils_neither_the_last_backup_nor_the_database(embedded_site):
-    site, backup = embedded_site, embedded_site.folder / "backup.zip"
-    site.run("link", "admin", "--owner")
+def test_a_full_disk_spoils_neither_the_last_backup_nor_the_database(site):
+    backup = site.folder / "backup.zip"
     site.run("backup", backup)
     site.run("link", "admin2", "--owner")
     refusal(site, "restore", backup, "--overwrite", preexec_fn=small_disk)
@@ -86,6 +93,10 @@ def test_a_full_disk_spoils_neither_the_last_backup_nor_the_database(embedded_si
     site.query("UPDATE auth_user SET email = hex(randomblob(200000))")
     assert "File too large" in refusal(site, "backup", backup, preexec_fn=small_disk)
     assert [path.read_bytes() for path in site.folder.glob("*backup.zip")] == [good]
+
+
+def test_the_wrong_data_folder_gives_no_empty_backup(embedded_site):
+    assert "nothing to back up" in refusal(embedded_site, "backup", "backup.zip")
 
 
 @pytest.mark.parametrize(
