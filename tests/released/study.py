@@ -15,6 +15,7 @@ from jobs.detectors import evaluations, triggers
 from jobs.imports import start, uploads
 from jobs.models.detectors import Version
 from jobs.models.job import Job
+from jobs.results import classifications, scores
 from labeling import accounts, gold, studies
 from labeling.models import Label, Study
 from tests.factories import give, make_member, take
@@ -54,6 +55,7 @@ def facts(study):
     )
     windows = study.windows.order_by("uuid", "start_date")
     versions = Version.objects.order_by("training__number", "method")
+    predicted = scores.of(classifications.finished(study)[0], [window.pk for window in windows])
     return {
         "labels": _digest(labels),
         "windows": _digest((w.uuid, w.start_date, w.series.tolist()) for w in windows),
@@ -61,7 +63,8 @@ def facts(study):
         "members": _digest(study.members.order_by("pk").values_list("role", "qualified_at")),
         "audit": _digest(study.audit_log.values_list("action", "created_at")),
         "accuracy": _digest(versions.values_list("method", "accuracy", "cv_accuracy")),
-        "files": _digest(sorted(files.under(files.folder(study)))),
+        "scores": _digest([score] for score in predicted.tolist()),
+        "files": _digest([name] for name in sorted(files.under(files.folder(study)))),
         "verdicts": {version.method: verdicts(version.load(), study) for version in versions},
     }
 
