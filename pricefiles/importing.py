@@ -47,7 +47,7 @@ class Import:
         self._archive = Archive(Path(self._scratch.name), kept)
         self._report = ImportReport()
         self._intake = Intake(self._archive, options, self._report)
-        self._ready_made = WindowReader(self._report)
+        self._ready_made = WindowReader(self._report, options.date_order)
         self._aip: list[list[Table]] = []
 
     def __enter__(self) -> Self:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 import polars as pl
@@ -9,7 +10,7 @@ import polars as pl
 from pricefiles.errors import PriceFileError
 from pricefiles.reading.cells import missing, numbers, trimmed
 from pricefiles.reading.table import ROW, Table
-from pricefiles.reading.times import Order
+from pricefiles.reading.times import Order, read_times
 from pricefiles.replication.fields import label_of, meta_of, step_of
 from pricefiles.replication.writing import FORMULA
 from pricefiles.sources.local_time import date_order
@@ -20,7 +21,7 @@ def holds_windows(table: Table) -> bool:
     return {"p0", "p1"} <= set(table.keys) or {"uuid", "startdate", "p1"} <= set(table.keys)
 
 
-def csv_windows(table: Table) -> Iterator[Windows]:
+def csv_windows(table: Table, said_order: str | None) -> Iterator[Windows]:
     price, margin = _numbered(table, "p"), _numbered(table, "detp")
     labels = [column for key, column in table.keys.items() if re.fullmatch(r"label\d*", key)]
     labels.sort(key=lambda column: int(re.sub(r"\D", "", column) or 0))
@@ -29,12 +30,23 @@ def csv_windows(table: Table) -> Iterator[Windows]:
         raise PriceFileError(f"{table.name} is a file of windows, but has no column {name}.")
     if margin and len(margin) != len(price):
         raise PriceFileError(f"{table.name} has {len(price)} prices but {len(margin)} margins.")
-    order = date_order(table, named["start_date"], None)
+    order = cache(partial(_start_order, table, named["start_date"], said_order))
     for cells in table.batches([*named.values(), *price, *margin, *labels]):
         described = trimmed(cells[named["uuid"]]).is_not_null()
         cells = cells.filter(described | numbers(cells[price[0]]).is_not_null())
         if cells.height:
             yield _windows(table.name, cells, order, named, (price, margin, labels))
+
+
+def _start_order(table: Table, column: str, said: str | None) -> str:
+    """A spreadsheet saves quarters as 1/4/2024 or 4/1/2024, which only their meaning settles."""
+    written = table.whole([column])[column].unique()
+    quarterly = []
+    for order in ("dmy", "mdy"):
+        starts = read_times(written, partial(str, order))["clock"].drop_nulls()
+        if ((starts.dt.day() == 1) & (starts.dt.month() % 3 == 1)).all():
+            quarterly.append(order)
+    return date_order(table, column, said, quarterly[0] if quarterly else None)()
 
 
 def _windows(

@@ -39,8 +39,8 @@ def iter_windows(paths: Iterable[str | Path]) -> Iterator[Windows]:
 class WindowReader:
     """Reads any number of files, letting each window through once."""
 
-    def __init__(self, report: ImportReport) -> None:
-        self.report = report
+    def __init__(self, report: ImportReport, date_order: str | None = None) -> None:
+        self.report, self.date_order = report, date_order
         self.seen: dict[tuple[str, object], tuple[int, int]] = {}  # hashes of prices and of labels
         self.count = 0
 
@@ -55,7 +55,7 @@ class WindowReader:
                 "`edgeworth windows` makes one from price files."
             )
         for table in filter(holds_windows, content):
-            yield from self._checked(table.name, csv_windows(table))
+            yield from self._checked(table.name, csv_windows(table, self.date_order))
 
     def _checked(self, name: str, chunks: Iterator[Windows]) -> Iterator[Windows]:
         rows = 0

@@ -1,6 +1,8 @@
 """Wide tables, turned long: a column for each day, or a column for each station or terminal."""
 
+import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 import polars as pl
 
@@ -16,6 +18,8 @@ _ACROSS, _CELL = "(column heading)", "(cell)"
 def wide_layout(table: Table, said: dict[str, str]) -> tuple[Table, Layout] | None:
     days = [c for c, dated in zip(table.columns, are_dates(table.columns), strict=True) if dated]
     columns, _ = finding.named(table, said)
+    if not days and "time" not in columns:
+        days = _day_numbers(table.columns)
     if len(days) >= 2 and len(days) < len(table.columns) and "price" not in columns:
         columns = {role: columns[role] for role in ("station", "fuel", *DETAILS) if role in columns}
         columns.setdefault("station", next(c for c in table.columns if c not in days))
@@ -47,6 +51,13 @@ def unpivoted(table: Table, across: list[str]) -> Table:
 
     sample = long(table.sample.head(3), kept).head(HEAD_ROWS)
     return Table(table.name, [*kept, _ACROSS, _CELL], sample, batches)
+
+
+def _day_numbers(headings: list[str]) -> list[str]:
+    """A week or more of dates that a spreadsheet has left as its own day numbers."""
+    days = [heading for heading in headings if re.fullmatch(r"[3-6]\d{4}", heading)]
+    in_a_row = all(int(b) - int(a) == 1 for a, b in pairwise(days))
+    return days if in_a_row and len(days) >= 7 else []
 
 
 def _all_prices(table: Table, columns: list[str]) -> bool:

@@ -105,7 +105,9 @@ def test_wide_tables_either_way_round(tmp_path):
     by_station = write_csv(
         tmp_path / "b.csv", "date,x,y", [(day(n), WEEK[n], 180) for n in range(7)]
     )
-    for path in (by_day, by_station):
+    numbered = ",".join(str(45292 + n) for n in range(7))
+    by_number = write_csv(tmp_path / "c.csv", f"station,{numbered}", [("x", *WEEK), ("y", 180)])
+    for path in (by_day, by_station, by_number):
         assert list(imported(path, days=7).series.values()) == [WEEK, [180] * 7]
 
 

@@ -115,3 +115,21 @@ def test_a_window_given_twice_counts_once_unless_it_differs(tmp_path):
     assert len(read_windows([path, path])) == 1
     with pytest.raises(PriceFileError, match="other prices or labels"):
         read_windows([path, saved(tmp_path / "b.json", {"a_2024-01-01_7": {"price": PRICE[::-1]}})])
+
+
+def with_start(path, start):
+    path.write_text(f"uuid,start_date,p0,p1,p2,p3,p4,p5,p6\na,{start},1,2,3,4,5,6,7\n")
+    return path
+
+
+@pytest.mark.parametrize("start", ["1/04/2024", "4/1/2024"])
+def test_a_spreadsheet_s_spelling_of_a_quarter_s_start(tmp_path, start):
+    windows = read_windows([with_start(tmp_path / "w.csv", start)])
+    assert str(windows.meta["start_date"][0]) == "2024-04-01"
+
+
+def test_any_other_doubtful_start_needs_its_order(tmp_path):
+    path = with_start(tmp_path / "w.csv", "8/1/2024")
+    with pytest.raises(PriceFileError, match="--date-order"):
+        imported(path)
+    assert str(imported(path, date_order="dmy").windows.meta["start_date"][0]) == "2024-01-08"
