@@ -101,10 +101,12 @@ def _load(parts: list[RawSQL], member: Member) -> list[Candidate]:
     )
     found: dict[int, Candidate] = {}
     for window, series, gold, shortlisted_at, pk, seat, expiry, holder in rows:
-        shortlisted = member.study.active_learning and shortlisted_at is not None
-        candidate = found.setdefault(window, Candidate(window, series, gold, shortlisted))
+        candidate = found.setdefault(window, Candidate(window, series, gold, bool(shortlisted_at)))
         if seat:
             candidate.holders.append(Holder(pk, seat, expiry))
         elif holder == member.pk:
             candidate.lost_lease = pk
-    return sorted(found.values(), key=lambda c: (not c.gold, not c.shortlisted, random.random()))
+    order = random.sample(list(found.values()), len(found))
+    if member.study.active_learning:  # finish what is started, since only that teaches
+        order.sort(key=lambda c: (not c.shortlisted, -len(c.holders)))
+    return sorted(order, key=lambda c: not c.gold)

@@ -118,6 +118,12 @@ def test_the_shortlist_is_served_first_and_only_its_random_part_is_measured():
     assert sample == {w for w in chosen if w not in picks or w.position < first_open.position}
 
 
+def test_active_learning_finishes_started_windows_first():
+    study = make_study(count=draw.HANDFUL, active_learning=True)
+    started = {turn.window for turn in work(make_member(study, "ra1"), 3)}
+    assert {turn.window for turn in work(make_member(study, "ra2"), 3)} == started
+
+
 def test_what_a_detector_passed_over_is_not_random_until_the_pool_is_done():
     study = make_study(count=100, raters_per_window=1, active_learning=True)
     ra = make_member(study, "ra1")
