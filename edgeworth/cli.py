@@ -3,8 +3,9 @@
 import ast
 import os
 import sys
-from importlib import metadata
 from pathlib import Path
+
+from edgeworth import __version__
 
 COMMANDS = Path(__file__).parent / "management" / "commands"
 
@@ -14,7 +15,7 @@ def main() -> None:
     if arguments in ([], ["-h"], ["--help"], ["help"]):
         print(_usage())
     elif arguments in (["--version"], ["version"]):
-        print(f"edgeworth {metadata.version('edgeworth')}")
+        print(f"edgeworth {__version__}")
     else:
         _run(arguments)
 

@@ -95,9 +95,10 @@ def replacing(path: Path) -> Iterator[Path]:
     """A scratch file that becomes `path` only if the block ends well."""
     if not path.parent.is_dir():
         raise CommandError(f"{path}: the folder {path.parent} does not exist.")
-    if path.exists() and not path.is_file():  # such as /dev/stdout, which must not be replaced
+    if path.exists() and not path.is_file():  # such as a pipe, which must not be replaced
         yield path
         return
+    path = path.resolve()  # so that a link stays a link
     scratch = path.with_name(f".{os.getpid()}-{path.name}")
     try:
         yield scratch

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager, suppress
-from importlib import metadata
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, is_zipfile
 
@@ -11,7 +10,7 @@ from django.core.files.storage import default_storage
 from django.db import connection, transaction
 from django.utils import timezone
 
-from edgeworth import database
+from edgeworth import __version__, database
 from edgeworth.backup import archive, tables
 from edgeworth.backup.archive import BackupError, Manifest, Report, Table
 from edgeworth.command import replacing
@@ -64,7 +63,7 @@ def _pack(packed: ZipFile, report: Report) -> Manifest:
                 f"There is nothing to back up in {connection.settings_dict['NAME']}. "
                 "Are EDGEWORTH_HOME and DATABASE_URL as the site has them?"
             )
-        manifest = Manifest(metadata.version("edgeworth"), timezone.now().isoformat(), migrations)
+        manifest = Manifest(__version__, timezone.now().isoformat(), migrations)
         # A file is written before the row that names it, so these are all that the rows need.
         for name in sorted(earlier.union(files.under(files.ROOT))):
             report(0, "Copying files")

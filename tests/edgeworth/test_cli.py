@@ -4,6 +4,7 @@ import socket
 import pytest
 from django.core.management import CommandError, call_command
 
+from edgeworth.command import replacing
 from labeling.models import Token
 
 
@@ -48,3 +49,16 @@ def test_member_prints_the_token_last_and_records_the_waiver(study):
 def test_member_explains_bad_arguments(study, slug, name, words):
     with pytest.raises(CommandError, match=words):
         call_command("member", slug, name, "--role", "ra")
+
+
+def test_an_output_is_replaced_whole_or_not_at_all_and_through_a_link(tmp_path):
+    real, link = tmp_path / "real.csv", tmp_path / "link.csv"
+    real.write_text("old")
+    link.symlink_to(real)
+    with pytest.raises(KeyboardInterrupt), replacing(link) as scratch:
+        scratch.write_text("half")
+        raise KeyboardInterrupt
+    assert real.read_text() == "old"
+    with replacing(link) as scratch:
+        scratch.write_text("new")
+    assert (link.is_symlink(), real.read_text(), len(list(tmp_path.iterdir()))) == (True, "new", 2)

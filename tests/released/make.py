@@ -7,14 +7,14 @@ import json
 import shutil
 import tempfile
 import zipfile
-from importlib import metadata
 from pathlib import Path
 
+from edgeworth import __version__
 from tests.processes import Site
 
 
 def main():
-    folder = Path(__file__).parent / metadata.version("edgeworth")
+    folder = Path(__file__).parent / __version__
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     with tempfile.TemporaryDirectory() as scratch:
