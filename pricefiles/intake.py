@@ -11,13 +11,15 @@ from pricefiles import limits
 from pricefiles.archive import Archive
 from pricefiles.errors import PriceFileError
 from pricefiles.fuels import FuelChoice
+from pricefiles.merging import CONFLICT
 from pricefiles.options import RULE_WORDS, Options
 from pricefiles.periods import covered_by
 from pricefiles.reading.cells import trimmed
 from pricefiles.reading.table import Table
-from pricefiles.report import ImportReport
+from pricefiles.report import EXAMPLES, Count, ImportReport
 from pricefiles.reports import ReportReader
 from pricefiles.sources import published_layout, units
+from pricefiles.sources.date_parts import with_whole_dates
 from pricefiles.sources.layout import Layout
 from pricefiles.sources.own_table import own_layout
 from pricefiles.sources.station_list import read_station_list
@@ -27,6 +29,7 @@ from pricefiles.weeks import Weeks
 # Where prices change this often in a day, the day's last one says little about the day.
 MANY_REPORTS_A_DAY = 4
 SAMPLE_ROWS, SAMPLE_COLUMNS = 4, 40
+MANY_CONFLICTS, MOST_CONFLICTS = 0.01, 0.2  # shares of a fuel's rows: for a note, and to stop
 
 
 class Intake:
@@ -38,7 +41,7 @@ class Intake:
         self.fuel = FuelChoice(options.fuel, report.fuels)
         self.days: set[date] = set()
         self.changed: set[date] = set()  # days whose windows need making, known at the finish
-        self.listed = self.may_guess = False
+        self.listed = self.may_guess = self.rule_guessed = False
         self.samples: dict[tuple[str, ...], dict[str, Any]] = {}  # by header, of unfamiliar tables
 
     def allow_guesses(self) -> None:
@@ -59,6 +62,29 @@ class Intake:
             raise max(faults, key=lambda pair: len(pair[0].columns))[1]
         for table, _ in faults:
             self.report.note(table.name, "No prices were recognised, so it was passed over.")
+
+    def check_conflicts(self) -> None:
+        """Two fuels, or two stations of one name, look like one station with two prices at once."""
+        report = self.report
+        conflicts = report.rows_dropped.get(CONFLICT, Count())
+        share = conflicts.count / (conflicts.count + report.rows_kept or 1)
+        advice = (
+            "If they are of different fuels, say which column holds the fuel (--fuel-column), or "
+            "give one fuel's files. If of different stations, choose a column that tells those "
+            "apart (--station-column)."
+        )
+        if self.rule_guessed and share > MOST_CONFLICTS and conflicts.count > EXAMPLES:
+            raise PriceFileError(
+                f"{conflicts.count:,} rows have the station and time of a later row but another "
+                f"price, such as {conflicts.examples[0]}. {advice} If they are one day's changes "
+                "in order, choose the day's last report as its price (--daily-rule last)."
+            )
+        if share > MANY_CONFLICTS:
+            report.note(
+                "",
+                "Many rows share a station and a time but not a price, and the last of each was "
+                f"used. {advice}",
+            )
 
     def finish(self, wholesale_days: set[date], *, everything: bool) -> None:
         """Record the days now covered, and the options that all later imports will share."""
@@ -81,7 +107,7 @@ class Intake:
     def _recognised(self, table: Table) -> tuple[Table, Layout] | None:
         if layout := published_layout(table):
             return table, layout
-        said = self.options.columns
+        table, said = with_whole_dates(table), self.options.columns
         if wide := wide_layout(table, {r: name for r, name in said.items() if table.find(name)}):
             return wide
         mapped = any(table.find(said[role]) for role in ("time", "price") if said.get(role))
@@ -143,7 +169,7 @@ class Intake:
     def _guess_rule(self, reports: pl.DataFrame) -> str:
         station_days = reports.select("station", pl.col("time").dt.date()).n_unique()
         often = reports.select("station", "time").n_unique() >= MANY_REPORTS_A_DAY * station_days
-        rule = "mean" if often else "last"
+        rule, self.rule_guessed = "mean" if often else "last", True
         if self.options.step != "hour" and reports.height > station_days:
             self.report.note(
                 "", f"A day's price was taken to be {RULE_WORDS[rule]} (--daily-rule)."

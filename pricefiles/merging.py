@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 
 from pricefiles import limits
-from pricefiles.sources.units import typical
 
 OUTLIER_FACTOR = 2
 CONFLICT = "a later row gives the same station and time another price"
@@ -17,6 +16,7 @@ _REPORT = ["station", "instant", "price"]
 class Merged:
     reports: pl.DataFrame | None  # None if the week is as it was
     level: float  # its typical price
+    spread: tuple[float, float]  # a fifth of its prices are lower, and a fifth higher
     size: int
     dropped: dict[str, pl.DataFrame]  # by reason
     flagged: dict[str, pl.DataFrame]
@@ -31,11 +31,12 @@ def merged(old: pl.DataFrame | None, new: pl.DataFrame) -> Merged:
         fresh = new.join(known, on=_REPORT, how="anti", maintain_order="left")
         dropped["imported before"] = known
         flagged["an earlier import's price, replaced by this one's"] = replaced
-    level = typical(week["price"].gather_every(1 + week.height // 100_000)) or 1
+    sample = week["price"].gather_every(1 + week.height // 100_000).to_numpy()
+    low, level, high = np.quantile(sample, [0.2, 0.5, 0.8]).tolist()
     usual = pl.col("price").is_between(level / OUTLIER_FACTOR, level * OUTLIER_FACTOR)
     flagged["over twice or under half the week's median; kept unaltered"] = fresh.filter(~usual)
     changed = old is None or not week.equals(old)
-    return Merged(week if changed else None, level, week.height, dropped, flagged)
+    return Merged(week if changed else None, level, (low, high), week.height, dropped, flagged)
 
 
 def _latest(reports: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:

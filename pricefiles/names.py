@@ -27,6 +27,7 @@ DETAILS = ("post_code", "brand", "region", "latitude", "longitude")
 _SAME_FUEL = {"ulp": "u91", "unleaded": "u91", "unleaded91": "u91", "dl": "diesel"}
 FUELS = {*_SAME_FUEL, *_SAME_FUEL.values(), "e5", "e10", "e85", "p95", "p98", "lpg", "petrol"}
 FUELS |= {"gasoline", "regular", "premium", "super", "superplus", "sp95", "sp98", "gazole"}
+FUELS |= {"pulp", "u95", "u98", "benzin", "benzina", "gasolina", "gasolio", "gasoleo"}
 
 
 def key(name: str) -> str:
@@ -39,4 +40,4 @@ def fuel_key(name: str) -> str:
 
 
 def is_diesel(fuel: str) -> bool:
-    return "diesel" in fuel_key(fuel) or key(fuel) in {"pdl", "b20", "gazole"}
+    return "diesel" in fuel_key(fuel) or key(fuel) in {"pdl", "b20", "gazole", "gasolio", "gasoleo"}

@@ -58,6 +58,10 @@ class ImportReport:
     notes: dict[str, list[str]] = field(default_factory=dict)
     days_named: dict[str, set[date]] = field(default_factory=dict)
 
+    @property
+    def rows_kept(self) -> int:
+        return self.rows_read - self.rows_dropped.total()
+
     def note(self, name: str, text: str) -> None:
         """Something to know, about the file `name` or (if that is empty) the whole import."""
         names = self.notes.setdefault(text, [])
@@ -90,7 +94,7 @@ class ImportReport:
             "terminals": self.terminals,
             "settings": self.settings,
             "rows_read": self.rows_read,
-            "rows_kept": self.rows_read - self.rows_dropped.total(),
+            "rows_kept": self.rows_kept,
             "rows_dropped": self.rows_dropped.listed(),
             "outliers": self.outliers.listed(),
             "stations": self.stations,

@@ -21,6 +21,8 @@ from pricefiles.stations import Stations
 
 # Past this share of unreadable rows, it is the reading that is wrong and not the rows.
 MOST_UNREADABLE = 0.05
+HOPELESS_ROWS = 100_000  # unreadable ones, after which the rest of a file need not be tried
+_TOTALS_ROW = "a totals row"
 _TOTAL = r"(?i)^\s*(?:grand )?(?:totals?|sum|summe|average|mean)\b[\s:]*$"
 
 
@@ -55,13 +57,8 @@ class ReportReader:
                 cells = self._filled_down(cells, above)
                 above = cells.tail(1) if cells.height else above
             yield self._reports(cells)
-        if self.unreadable > max(3, MOST_UNREADABLE * self.tried) or (
-            self.unreadable and self.unreadable == self.tried
-        ):
-            raise PriceFileError(
-                f"{self.first_unreadable}. In all, {self.unreadable:,} of {self.tried:,} rows "
-                "cannot be read. Check that the right columns were chosen."
-            )
+            self._check_readable(allowed=max(HOPELESS_ROWS, self.tried / 2))
+        self._check_readable(allowed=min(max(3, MOST_UNREADABLE * self.tried), self.tried - 1))
 
     def described(self) -> dict[str, Any]:
         return {
@@ -70,6 +67,14 @@ class ReportReader:
             "unit": self.unit_of.get("price"),
             "timezone": self.times.zone,
         }
+
+    def _check_readable(self, allowed: float) -> None:
+        if self.unreadable > max(allowed, 0):
+            raise PriceFileError(
+                f"{self.first_unreadable}. Of {self.tried:,} rows, {self.unreadable:,} cannot be "
+                "read. Check that the right columns were chosen, that they are filled in every "
+                "row, and that dates are written like 2024-01-31."
+            )
 
     def _reports(self, cells: pl.DataFrame) -> pl.DataFrame:
         times = self.times.of(cells)
@@ -93,6 +98,7 @@ class ReportReader:
         keep = pl.repeat(True, cells.height, dtype=pl.Boolean, eager=True)
         for reason, faulty, shown, unreadable in [
             ("no readable date", times["time"].is_null(), self.columns["time"], True),
+            (_TOTALS_ROW, self.stations.are_summaries(station), None, False),
             ("no price", empty, self.columns["price"], False),
             ("no station", station.is_null(), self.columns.get("station"), True),
             ("unreadable price", price.is_null(), self.columns["price"], True),
@@ -157,7 +163,7 @@ class ReportReader:
         data = pl.Series(cells.select(pl.any_horizontal(pl.exclude(ROW).is_not_null()))) & ~total
         self.rows += int(total.sum())
         self.report.rows_read += int(total.sum())
-        self._drop("a totals row", cells.filter(total), None, False)
+        self._drop(_TOTALS_ROW, cells.filter(total), None, False)
         cells = cells.filter(data)
         joined = cells if above is None else pl.concat([above, cells])
         filled = joined.with_columns(c.forward_fill() for c in joined if c.name != price)

@@ -10,6 +10,11 @@ from pricefiles.errors import PriceFileError
 
 Cleaning = Callable[[pl.Series], pl.Series]  # from cells to ids
 _WRONG_COLUMN = "Check that the right column was chosen (--station-column)."
+_AS_TEXT = (
+    "A spreadsheet has probably changed the ids. Use the file as downloaded, or save it with the "
+    "ids as text."
+)
+_SUMMARY = r"(?i)^(?:grand total|gesamtergebnis|all|average|mean|median|mittelwert):?$"
 
 
 class Stations:
@@ -36,9 +41,16 @@ class Stations:
             place = _places(cells, known["cell"])
         return known["n"].gather(place).alias("station")
 
-    def case_twins(self) -> list[str]:
-        """Ids that differ only in their letter case."""
-        return self.uuids.filter(self.uuids.str.to_lowercase().is_duplicated()).to_list()
+    def twins(self) -> list[str]:
+        """Ids that differ only in their letter case or leading zeros, side by side."""
+        ids = pl.DataFrame({"uuid": self.uuids, "plain": _unpadded(self.uuids).str.to_lowercase()})
+        twins = ids.filter(pl.col("plain").is_duplicated()).sort("plain", maintain_order=True)
+        return twins["uuid"].to_list()
+
+    def are_summaries(self, numbers: pl.Series) -> pl.Series:
+        """Whether each is no station but a pivot table's margin. "Total" alone is a brand."""
+        summaries = self.uuids.str.contains(_SUMMARY).arg_true()
+        return numbers.is_in(summaries.implode()).fill_null(False)
 
     def save(self) -> None:
         if len(self.uuids) > self.kept:
@@ -49,12 +61,29 @@ class Stations:
             raise PriceFileError(
                 f"{name} has a station id of over {limits.NAME_LENGTH} characters. {_WRONG_COLUMN}"
             )
+        self._check_not_mangled(name, uuids.drop_nulls())
         self.uuids = pl.concat([self.uuids, uuids.drop_nulls()]).unique(maintain_order=True)
         if len(self.uuids) > limits.STATIONS:
             raise PriceFileError(
                 f"With {name} there are more than {limits.STATIONS:,} stations. {_WRONG_COLUMN}"
             )
         return _places(uuids, self.uuids)
+
+    def _check_not_mangled(self, name: str, uuids: pl.Series) -> None:
+        """A spreadsheet that takes ids for numbers splits a station in two, or joins several."""
+        for rounded in uuids.filter(uuids.str.contains(r"^\d[.,]\d+[Ee]\+\d\d$")):
+            raise PriceFileError(f"{name} has the station {rounded}, an id rounded. {_AS_TEXT}")
+        new = uuids.filter(~uuids.is_in(self.uuids.implode()))
+        known = _unpadded(self.uuids)
+        for uuid in new.filter(_unpadded(new).is_in(known.implode())):
+            earlier = self.uuids.filter(known == _unpadded(pl.Series([uuid]))[0])[0]
+            raise PriceFileError(
+                f"{name} has the station {uuid}, where earlier rows have {earlier}. {_AS_TEXT}"
+            )
+
+
+def _unpadded(uuids: pl.Series) -> pl.Series:
+    return uuids.str.replace(r"^0+(\d+)$", "$1")
 
 
 def _places(cells: pl.Series, among: pl.Series) -> pl.Series:

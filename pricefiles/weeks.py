@@ -12,12 +12,11 @@ import polars as pl
 from pricefiles import limits
 from pricefiles.ahead import map_ahead
 from pricefiles.archive import Archive
-from pricefiles.merging import CONFLICT, Merged, merged
+from pricefiles.merging import Merged, merged
 from pricefiles.report import EXAMPLES, ImportReport
 from pricefiles.sources import units
 from pricefiles.stations import Stations
 
-MANY_CONFLICTS = 0.2  # of all rows
 FEWEST_FOR_A_LEVEL = 7
 _FIRST_MONDAY = date(1969, 12, 29)
 
@@ -51,16 +50,9 @@ class Weeks:
             yield done / len(self.waiting)
         self.stations.save()
         self.report.stations = int(self.seen.sum())
-        if twins := sorted(self.stations.case_twins(), key=str.lower)[:4]:
+        if twins := ", ".join(self.stations.twins()[:4]):
             self.report.note(
-                "", f"Ids that differ only in case count as different stations: {', '.join(twins)}."
-            )
-        conflicts = self.report.rows_dropped.get(CONFLICT)
-        if conflicts and conflicts.count > MANY_CONFLICTS * self.report.rows_read:
-            self.report.note(
-                "",
-                "Many rows share a station and a time but not a price, and the last of each was "
-                "used. If they are different fuels, say which column holds that (--fuel-column).",
+                "", f"Ids that differ only in case or leading zeros are two stations: {twins}."
             )
 
     def between(self, first: date, last: date) -> Iterator[pl.DataFrame]:
@@ -89,6 +81,7 @@ class Weeks:
         if week.size >= FEWEST_FOR_A_LEVEL:
             usual = self.archive.manifest["typical_price"]
             units.check_level(f"The week from {monday}", week.level, usual)
+            units.check_spread(f"The week from {monday}", *week.spread)
         for tally, found in [
             (self.report.rows_dropped, week.dropped),
             (self.report.outliers, week.flagged),

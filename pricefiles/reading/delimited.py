@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -57,6 +58,9 @@ def _head(start: str, separator: str) -> list[list[str]]:
         rows.extend(islice(reader, HEAD_ROWS))
     except csv.Error:  # an overlong cell: the wrong separator, or a fault that reading will name
         return rows
+    # R's write.table gives its quoted row numbers no cell in the header.
+    if re.match(r'"[^\n]+"\n"\d+"', start) and {len(r) for r in rows[1:]} == {len(rows[0]) + 1}:
+        rows[0].insert(0, "")
     return rows
 
 

@@ -82,6 +82,11 @@ def column_names(header: Row) -> list[str]:
     return list(names)
 
 
+def is_unnamed(column: str) -> bool:
+    """Such as the column of row numbers that pandas and R write."""
+    return bool(re.fullmatch(r"column \d+|Unnamed: \d+", column))
+
+
 def frame_of(rows: Sequence[Row], columns: list[str]) -> pl.DataFrame:
     width = len(columns)
     even = [[*row[:width], *[None] * (width - len(row))] for row in rows]

@@ -2,6 +2,7 @@
 
 import gzip
 import zipfile
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -38,9 +39,13 @@ def listed(paths: Iterable[str | Path]) -> list[InputFile]:
 
 def unpacked(files: list[InputFile]) -> Iterator[tuple[InputFile, Share]]:
     """Each plain file, with a way to ask how much of all the input has been read."""
+    packed, size = sum(file.packed_size for file in files), 0
     for count, (file, share) in enumerate(_walk(files, 0, 1), start=1):
         _check_count("The import", count)
+        # Each of many small archives may be within the limits that together they pass.
+        check_unpacked("The import", size, packed)
         yield file, share
+        size += file.bytes_read[0] if file.depth else 0
 
 
 def _walk(files: list[InputFile], start: float, share: float) -> Iterator[tuple[InputFile, Share]]:
@@ -66,6 +71,7 @@ def _share_read(file: InputFile, start: float, own: float) -> float:
 def _inside(file: InputFile, stack: ExitStack) -> list[InputFile] | None:
     """What an archive holds, or None if it is a workbook, which is a zip file too."""
     if file.kind == "gzip":
+        _check_start(file)
         return [replace(file, opener=partial(_gunzip, file, stack), depth=file.depth + 1, size=0)]
     try:
         archive = stack.enter_context(zipfile.ZipFile(stack.enter_context(file.seekable())))
@@ -90,6 +96,15 @@ def _inside(file: InputFile, stack: ExitStack) -> list[InputFile] | None:
         for entry in entries
         if not entry.is_dir() and not _hidden(entry.filename)
     ]
+
+
+def _check_start(file: InputFile) -> None:
+    """A gzip file does not say how large it is, but its start shows how tightly it is packed."""
+    most = limits.PACKING_EXEMPT_BYTES
+    with file.open() as stream:
+        start = stream.read(2 * most // limits.PACKING_RATIO)
+        size = len(zlib.decompressobj(wbits=31).decompress(start, 2 * most + 1))
+    check_unpacked(file.name, size, len(start))
 
 
 def _gunzip(file: InputFile, stack: ExitStack) -> IO[bytes]:

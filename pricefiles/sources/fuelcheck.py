@@ -13,6 +13,7 @@ FUELCHECK = Layout(
     },
     address=("Address",),
     merged_cells=True,
+    clock="local",
     fuel="U91",
     unit="cents",
     timezone="Australia/Sydney",

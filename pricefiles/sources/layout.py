@@ -1,6 +1,7 @@
 """Where a table of reports keeps each thing, and the conventions of its source."""
 
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from pricefiles.reading.table import Table
 
@@ -12,7 +13,7 @@ class Layout:
     address: tuple[str, ...] = ()  # the columns that make an id, where stations have none
     fuel_columns: tuple[str, ...] = ()  # where each fuel has a price column of its own
     merged_cells: bool = False  # an empty cell means "as above"
-    in_utc: bool = False  # times are in UTC without saying so
+    clock: Literal["utc", "local", "offsets"] | None = None  # how the source writes its times
     doubts: dict[str, str] = field(default_factory=dict)  # roles whose column is only a guess
     fuel: str | None = None
     unit: str | None = None

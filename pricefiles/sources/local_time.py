@@ -16,7 +16,7 @@ class LocalTimes:
         self, table: Table, layout: Layout, options: Options, report: ImportReport
     ) -> None:
         self.name, self.layout, self.report = table.name, layout, report
-        self.zone = options.timezone or layout.timezone
+        self.zone, self.zone_said = options.timezone or layout.timezone, bool(options.timezone)
         self.order = date_order(
             table, layout.columns["time"], options.date_order, layout.date_order
         )
@@ -30,8 +30,7 @@ class LocalTimes:
 
     def _local(self, written: pl.Series) -> pl.DataFrame:
         times = read_times(written, self.order)
-        if self.layout.in_utc:
-            times = times.with_columns(pl.col("offset").fill_null(0))
+        times = times.with_columns(self._offsets(times))
         clock, offset = pl.col("clock"), pl.col("offset")
         instant = clock - pl.duration(minutes=offset, time_unit="ms")
         if self.zone is None:
@@ -50,6 +49,28 @@ class LocalTimes:
                 instant=pl.coalesce("instant", self._instant(clock)),
             )
         return times.select("time", "instant")
+
+    def _offsets(self, times: pl.DataFrame) -> pl.Series:
+        """As written, but for what the source's own habit says about a file saved again."""
+        offsets, layout = times["offset"], self.layout
+        if layout.clock == "utc":
+            return offsets.fill_null(0)
+        if layout.clock == "local" and not self.zone_said and (offsets == 0).any():
+            self.report.note(
+                self.name,
+                f"Times are marked as UTC, as R marks any time, but {layout.source} gives local "
+                f"times, so they were read as local. If they are in UTC, give the market's time "
+                f"zone (--timezone {layout.timezone}).",
+            )
+            return offsets.replace(0, None)
+        if layout.clock == "offsets" and (offsets.is_null() & times["clock"].is_not_null()).any():
+            self.report.note(
+                self.name,
+                f"Times have lost the offset (such as +02) that {layout.source} gives, and were "
+                f"read as {self.zone} time. If they were saved in UTC, as R does, use the files "
+                "as downloaded.",
+            )
+        return offsets
 
     def _instant(self, clock: pl.Expr) -> pl.Expr:
         def in_utc(local: pl.Expr) -> pl.Expr:

@@ -11,12 +11,19 @@ _WORDS = {"station": "the station", "time": "the date or time", "price": "the pr
 
 
 def own_layout(table: Table, said: dict[str, str]) -> Layout:
+    if len(table.columns) < 2:
+        raise PriceFileError(
+            f"{table.name} does not look like a price file, which has a row of column names such "
+            "as station, date and price, separated by commas, semicolons or tabs."
+        )
     columns, rivals = finding.named(table, said)
     if "station" not in said and _counts_rows(table, columns.get("station")):
         others = filter(None, [table.find(*ROLES["station"][::-1]), columns.pop("station")])
         rivals["station"] = list(dict.fromkeys(others))
     address = _address(table, columns, said)
     fuel_columns = () if "price" in columns else tuple(c for c in table.columns if key(c) in FUELS)
+    if "fuel" not in columns | said and (fuel := _fuel_column(table, set(columns.values()))):
+        columns["fuel"] = fuel
     settled = {"station": bool(address), "time": False, "price": bool(fuel_columns)}
     doubts = {}
     for role in ("time", "price", "station"):
@@ -39,12 +46,13 @@ def own_layout(table: Table, said: dict[str, str]) -> Layout:
             )
         columns[role] = candidates[0]
         doubts[role] = f"{ask} It may be {' or '.join(candidates[:3])}."
+    in_utc = any("utc" in key(columns.get(role, "")) for role in ("time", "clock"))
     return Layout(
         source="Own table",
         columns=columns,
         address=address,
         fuel_columns=fuel_columns,
-        in_utc=any("utc" in key(columns.get(role, "")) for role in ("time", "clock")),
+        clock="utc" if in_utc else None,
         doubts=doubts,
     )
 
@@ -65,6 +73,15 @@ def _address(table: Table, columns: dict[str, str], said: dict[str, str]) -> tup
         return ()
     columns.pop("station", None)
     return tuple(filter(None, [street, table.find("suburb", "locality", "city", "town")]))
+
+
+def _fuel_column(table: Table, taken: set[str]) -> str | None:
+    """A column of fuels under any name. Passed over, it would mix their prices in one window."""
+    for column in (column for column in table.columns[:100] if column not in taken):
+        names = set(map(key, table.filled(column)))
+        if names and 2 * len(names & FUELS) >= len(names):
+            return column
+    return None
 
 
 def _by_content(table: Table, role: str, taken: set[str]) -> list[str]:

@@ -14,7 +14,7 @@ QUEENSLAND = Layout(
         "latitude": "Site_Latitude",
         "longitude": "Site_Longitude",
     },
-    in_utc=True,
+    clock="utc",
     fuel="Unleaded",
     unit="tenths",
     timezone="Australia/Brisbane",

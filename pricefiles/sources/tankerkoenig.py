@@ -6,6 +6,7 @@ TANKERKOENIG = Layout(
     source="Tankerkönig",
     columns={"station": "station_uuid", "time": "date"},
     fuel_columns=("diesel", "e5", "e10"),
+    clock="offsets",
     fuel="e5",
     unit="whole",
     timezone="Europe/Berlin",

@@ -41,5 +41,13 @@ def check_level(place: str, level: float, usual: float) -> None:
         )
 
 
+def check_spread(place: str, low: float, high: float) -> None:
+    if high >= UNIT_JUMP * low:
+        raise PriceFileError(
+            f"{place}: the units disagree. Many prices were read as {low:g} cents a litre or less, "
+            f"and many as {high:g} or more. Give all the prices in a file one unit."
+        )
+
+
 def in_cents(values: pl.Series, unit: str) -> pl.Series:
     return (values * CENTS[unit]).round(6)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import polars as pl
 
 from pricefiles.names import DETAILS, FUELS, key
-from pricefiles.reading.table import BATCH_CELLS, HEAD_ROWS, ROW, Table
+from pricefiles.reading.table import BATCH_CELLS, HEAD_ROWS, ROW, Table, is_unnamed
 from pricefiles.reading.times import are_dates
 from pricefiles.sources import columns as finding
 from pricefiles.sources.layout import Layout
@@ -22,10 +22,11 @@ def wide_layout(table: Table, said: dict[str, str]) -> tuple[Table, Layout] | No
         days = _day_numbers(table.columns)
     if len(days) >= 2 and len(days) < len(table.columns) and "price" not in columns:
         columns = {role: columns[role] for role in ("station", "fuel", *DETAILS) if role in columns}
-        columns.setdefault("station", next(c for c in table.columns if c not in days))
+        others = [column for column in table.columns if column not in days]
+        columns.setdefault("station", min(others, key=is_unnamed))
         layout = Layout(source="Wide table", columns=columns | {"time": _ACROSS, "price": _CELL})
         return unpivoted(table, days), layout
-    stations = [column for column in table.columns if column != columns.get("time")]
+    stations = [c for c in table.columns if c != columns.get("time") and not is_unnamed(c)]
     if set(columns) == {"time"} and _all_prices(table, stations):
         columns |= {"station": _ACROSS, "price": _CELL}
         return unpivoted(table, stations), Layout(source="Wide table", columns=columns)

@@ -21,6 +21,7 @@ NO_COST = "Days on which some reports have no wholesale price"
 NO_TERMINAL = "no terminal matches the station's region, postcode or coordinates"
 # Wholesale over retail. Prices before tax come near the low end; a wrong unit is ten times off.
 PLAUSIBLE_SHARE = (0.15, 2.0)
+USUAL_SHARE = (0.65, 1.1)
 
 
 class Costs:
@@ -43,8 +44,24 @@ class Costs:
             cost = daily.repeat(retail.shape[1] // period.length, axis=1)
         whole = ~np.any(list(lacking.values()), axis=0)
         if whole.any():
-            _check_units(float(np.median(cost[whole, -1])), float(np.median(retail[whole, -1])))
+            self._check_units(np.median(cost[whole, -1]), np.median(retail[whole, -1]))
         return cost, lacking
+
+    def _check_units(self, wholesale: float, retail: float) -> None:
+        share = wholesale / retail
+        if not PLAUSIBLE_SHARE[0] <= share <= PLAUSIBLE_SHARE[1]:
+            raise PriceFileError(
+                f"The units disagree: a typical retail price was read as {retail:g} cents a litre "
+                f"and a typical wholesale price as {wholesale:g}. Give the units (--unit and "
+                "--wholesale-unit: cents, whole or tenths)."
+            )
+        if not USUAL_SHARE[0] <= share <= USUAL_SHARE[1]:
+            self.report.note(
+                "",
+                f"Wholesale prices are far {'below' if share < 1 else 'above'} retail prices. "
+                "Check that both are a litre (not a barrel or tonne), in one currency, and that "
+                "both include tax: if not, margins hold the difference.",
+            )
 
     def _chosen(self) -> str | None:
         said = self.options.terminal
@@ -124,13 +141,3 @@ class Costs:
         )
         cost = grid.filled(rows, daily=self.options.step != "hour")
         return cost, {NO_PRICE: np.logical_or(stale.any(axis=1), np.isnan(cost).any(axis=1))}
-
-
-def _check_units(wholesale: float, retail: float) -> None:
-    least, most = PLAUSIBLE_SHARE
-    if not least <= wholesale / retail <= most:
-        raise PriceFileError(
-            f"The units disagree: a typical retail price was read as {retail:g} cents a litre and "
-            f"a typical wholesale price as {wholesale:g}. Give the units (--unit and "
-            "--wholesale-unit: cents, whole or tenths)."
-        )

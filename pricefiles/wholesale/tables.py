@@ -6,14 +6,15 @@ import polars as pl
 
 from pricefiles.archive import Archive
 from pricefiles.errors import PriceFileError
-from pricefiles.names import FUELS, fuel_key, key
+from pricefiles.names import FUELS, fuel_key, is_diesel, key
 from pricefiles.options import UNIT_WORDS, Options
 from pricefiles.reading import cells as reading
-from pricefiles.reading.table import ROW, Table
+from pricefiles.reading.table import ROW, Table, is_unnamed
 from pricefiles.reading.times import read_times
 from pricefiles.report import ImportReport
 from pricefiles.sources import columns as finding
 from pricefiles.sources import units
+from pricefiles.sources.date_parts import with_whole_dates
 from pricefiles.sources.local_time import date_order
 from pricefiles.sources.station_list import DETAIL_TYPES, details
 from pricefiles.sources.wide_table import unpivoted
@@ -33,7 +34,7 @@ class WholesaleReader:
         """One file's tables. Of a workbook, those with no prices for the fuel are passed over."""
         if any(map(aip.is_aip, tables)):
             self._read_aip([table for table in tables if aip.is_aip(table)])
-        elif not [table for table in tables if self._read_own(table)]:
+        elif not [table for table in tables if self._read_own(with_whole_dates(table))]:
             raise PriceFileError(
                 f"{tables[0].name} does not look like wholesale prices, which need a column of "
                 f"dates and one of prices. Its columns are {finding.listing(tables[0])}."
@@ -62,9 +63,7 @@ class WholesaleReader:
         if not (time := columns.get("time") or next(iter(dated), None)):
             return self._read_areas(table, columns)
         free = [c for c in table.columns if c not in {time, *columns.values()}]
-        numeric = [
-            c for c in free if finding.holds_numbers(table, c) and not c.startswith("column ")
-        ]
+        numeric = [c for c in free if finding.holds_numbers(table, c) and not is_unnamed(c)]
         fuels = [column for column in numeric if key(column) in FUELS]
         ours = [column for column in fuels if fuel_key(column) == fuel_key(self.options.fuel or "")]
         price = columns.get("wholesale") or columns.get("price") or next(iter(ours), None)
@@ -125,11 +124,14 @@ class WholesaleReader:
             return cells
         fuels = reading.trimmed(cells[columns["fuel"]])
         names = fuels.unique().drop_nulls().sort().to_list()
-        ours = [name for name in names if fuel_key(name) == fuel_key(self.options.fuel or "")]
-        if not ours and len(names) > 1:
+        fuel = self.options.fuel
+        ours = [name for name in names if fuel_key(name) == fuel_key(fuel or "")]
+        # One grade of petrol may stand in for another, but not for diesel.
+        unlike = fuel and any(is_diesel(name) != is_diesel(fuel) for name in names)
+        if not ours and (len(names) > 1 or unlike):
             raise PriceFileError(
-                f"{table.name} has wholesale prices for {', '.join(names[:20])}, and none for "
-                f"{self.options.fuel or 'a fuel named by --fuel'}."
+                f"{table.name} has wholesale prices for {', '.join(names[:20])}"
+                + (f", and none for {fuel}." if fuel else ". Say which to use (--fuel).")
             )
         if not ours and names:
             self.report.note(table.name, f"The wholesale prices are those of {names[0]}.")

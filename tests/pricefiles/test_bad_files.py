@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricefiles import PriceFileError, limits
+from pricefiles.reading.unpacking import listed, unpacked
 from tests.pricefiles.samples import daily_rows, fuelcheck_xlsx, imported, own_csv
 
 GOOD = b"station,date,price\na,2024-01-01,170\na,2024-01-02,171\n"
@@ -111,3 +112,19 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(originals, which, a
         assert str(refusal).strip()
     else:
         assert report["rows_kept"] + report["windows"] > 0
+
+
+def test_a_tightly_packed_gzip_is_refused_before_any_row_is_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "PACKING_EXEMPT_BYTES", 10**6)
+    (tmp_path / "p").write_bytes(gzip.compress(GOOD + b"\n" * 10**7))
+    with pytest.raises(PriceFileError, match="300 times its size"):
+        next(unpacked(listed([tmp_path / "p"])))
+
+
+def test_small_archives_count_together(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "PACKING_EXEMPT_BYTES", 150_000)
+    for name in "abc":
+        (tmp_path / f"{name}.gz").write_bytes(gzip.compress(GOOD + b"\n" * 100_000))
+    assert imported(tmp_path / "a.gz").report["rows_kept"] == 2
+    with pytest.raises(PriceFileError, match="The import unpacks to more than 300 times"):
+        imported(tmp_path)

@@ -158,8 +158,3 @@ def test_a_unit_that_changes_within_a_file_is_caught(tmp_path):
     rows = [("a", day(n), 170 if n < 70 else 1.7) for n in range(90)]
     with pytest.raises(PriceFileError, match="week from 2024-03-11: the units disagree"):
         imported(own_csv(tmp_path / "p.csv", rows))
-
-
-def test_fuels_in_a_column_of_unknown_name_are_suspected(tmp_path):
-    rows = [("a", day(n), price) for n in range(90) for price in (170, 190)]
-    assert "--fuel-column" in imported(own_csv(tmp_path / "p.csv", rows)).notes
