@@ -1,10 +1,11 @@
 """A study's settings, its pool, and deleting it."""
 
 import copy
+from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import path
@@ -69,6 +70,16 @@ class SettingsForm(forms.ModelForm):
         labels = {name: label for name, (label, _) in FIELDS.items()}
         help_texts = {name: text for name, (_, text) in FIELDS.items()}
 
+    def __init__(self, data: QueryDict | None, study: Study) -> None:
+        # A copy, because a model form writes even rejected values into its instance.
+        super().__init__(data, instance=copy.copy(study))
+        for field in self.fields.values():
+            field.show_hidden_initial = True
+
+    def edits(self) -> dict[str, Any]:
+        """Only what was edited: an import or another admin may have changed the rest meanwhile."""
+        return {name: self.cleaned_data[name] for name in self.changed_data}
+
     def sections(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [(title, [self[name] for name in names]) for title, names in SECTIONS.items()]
 
@@ -80,10 +91,9 @@ class PoolForm(forms.Form):
 @admin_page
 def settings_page(request: HttpRequest, me: Member) -> HttpResponse:
     study = me.study
-    # A copy, because a model form writes even rejected values into its instance.
-    form = SettingsForm(request.POST or None, instance=copy.copy(study))
+    form = SettingsForm(request.POST or None, study)
     if form.is_valid():
-        studies.change(study, by=me.user, **form.cleaned_data)
+        studies.change(study, by=me.user, **form.edits())
         messages.success(request, "The settings are saved.")
         if study.early_stop and not study.stops_early:
             messages.warning(request, "Early stop does nothing unless the rule is unanimous.")
