@@ -16,6 +16,11 @@ from labeling.queue import MOST_HELD, Empty
 ALIKE = Q(cycling=0, maybe=0) | Q(cycling=0, not_cycling=0) | Q(maybe=0, not_cycling=0)
 
 
+def planned(study: Study) -> int:
+    """The size that the gold set can reach."""
+    return min(study.gold_size, study.window_count)
+
+
 @transaction.atomic
 def next_assignment(admin: Member, *, holding: Collection[int] = ()) -> Assignment | Empty:
     """A random window for an admin to give a gold label, until the set has its size."""

@@ -29,18 +29,19 @@ def overview(request: HttpRequest, me: Member) -> HttpResponse:
     tallies = patterns.of_study(study)
     done = progress.of_study(study, tallies)
     recent = conduct.of_team(study, standings)
-    kappa, compared = agreement.kappa(study, tallies)
+    agreed = agreement.headline(study, tallies)
+    # Files may bring every label with them, and then no gold or RAs are needed.
+    is_set_up = all(step.done for step in steps) or (study.window_count and not done.labels_left)
     context = {
         "progress": done,
-        "kappa": kappa,
-        "compared": compared,
+        "agreement": agreed,
         "forecast": cost.forecast(study, done, tallies, recent.values()),
         "attention": [
             *attention.of_raters(study, standings, recent),
-            *attention.of_study(study, standings, done, kappa=kappa, compared=compared),
+            *attention.of_study(study, standings, done, agreed),
         ],
         "raters": [(standing, recent[standing.member.pk]) for standing in standings],
-        "checklist": [] if all(step.done for step in steps) else steps,
+        "checklist": [] if is_set_up else steps,
         "jobs": study.jobs.filter(listed=True)[:RECENT_JOBS],
         "workers": workers.status(),
         "accuracy": detectors.accuracy_panel(study),

@@ -34,6 +34,7 @@ def gold_set(request: HttpRequest, me: Member) -> HttpResponse:
     counts = dict(study.gold.values_list("gold").annotate(Count("pk")))
     context = {
         "counts": [(answer, counts.get(answer, 0)) for answer in Answer],
+        "planned": gold.planned(study),
         "shortfall": gate.shortfall(study),
         "unanimous": gold.unanimous(study).count(),
         "form": form,

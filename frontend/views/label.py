@@ -11,7 +11,7 @@ from django.views.decorators.csrf import ensure_csrf_cookie
 
 from frontend.figures.examples import examples
 from frontend.views.access import admin_page, member_page
-from labeling import gate, instructions, progress
+from labeling import gate, gold, instructions, progress
 from labeling.models import Answer, Member, Study
 
 
@@ -52,7 +52,7 @@ def label(request: HttpRequest, me: Member) -> HttpResponse:
 @admin_page
 @ensure_csrf_cookie
 def label_gold(request: HttpRequest, me: Member) -> HttpResponse:
-    done, total = me.study.gold.count(), me.study.gold_size
+    done, total = me.study.gold.count(), gold.planned(me.study)
     return _page(request, me, "Gold set", api="api-next-gold", done=done, total=total)
 
 

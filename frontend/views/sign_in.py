@@ -35,7 +35,7 @@ class JoinForm(UserCreationForm):
 def by_link(request: HttpRequest, key: str) -> HttpResponse:
     link = SignInLink.matching(key).filter(issued_by=None).first()
     if link is None:
-        return _spent(request, "`edgeworth link NAME` prints a new one.")
+        return _spent(request, "For a new one, run “edgeworth link NAME” on the server.")
     try:
         user = accounts.redeem(link)
     except Refused as refusal:
@@ -67,7 +67,8 @@ def reset(request: HttpRequest, key: str) -> HttpResponse:
 def join(request: HttpRequest, key: str) -> HttpResponse:
     invitation = Invitation.matching(key).select_related("study").first()
     if invitation is None:
-        return _spent(request, "Ask the study's admin for a new one.")
+        advice = "If you have joined already, go to your studies. If not, ask for a new link."
+        return _spent(request, advice)
     signed_in = request.user.is_authenticated
     form = None if signed_in else JoinForm(request.POST or None)
     if request.method == "POST" and (form is None or form.is_valid()):

@@ -27,7 +27,7 @@ def team_page(request: HttpRequest, me: Member) -> HttpResponse:
     if form.is_valid():
         key = accounts.invite(study, by=me.user, **form.cleaned_data)
         caption = "Send this link to one person. It works once, within 7 days."
-        secrets.show_once(request, caption, secrets.link(request, "join", key))
+        secrets.show_link(request, caption, "join", key)
         return redirect("team", study.slug)
     context = {
         "standings": team.standings(study),
@@ -45,7 +45,7 @@ def manage(request: HttpRequest, me: Member, member: int) -> HttpResponseBase:
     if action == "reset":
         key = accounts.reset_link(found, by=me.user)
         caption = f"With this link {found} can set a new password, once, within 24 hours."
-        secrets.show_once(request, caption, secrets.link(request, "reset", key))
+        secrets.show_link(request, caption, "reset", key)
     elif action == "waive":
         members.waive_gate(found, by=me.user)
     elif action in ("set_aside", "restore"):

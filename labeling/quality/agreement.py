@@ -29,6 +29,12 @@ class Period(NamedTuple):
     kappa: Estimate
 
 
+class Headline(NamedTuple):
+    title: str
+    value: float | None
+    windows: int
+
+
 @dataclass(frozen=True)
 class Agreement:
     by_cycling: list[int]  # fully labelled windows with 0, 1, ... `cycling` labels
@@ -52,7 +58,7 @@ class Agreement:
         rest = {
             "Partly labelled": self.partly_labelled,
             "Outside the random share": self.selected,
-            "Not labelled": self.unlabelled,
+            "Not labelled by raters": self.unlabelled,
         }
         return [
             *((title, n, n / total if total else None) for title, n in rows),
@@ -98,10 +104,13 @@ def of_study(study: Study) -> Agreement:
     )
 
 
-def kappa(study: Study, tallies: list[Pattern]) -> tuple[float | None, int]:
-    """Fleiss' kappa alone, and the number of windows behind it."""
-    table = _comparable(_table(tallies), study)
-    return coefficients.fleiss(table), len(table)
+def headline(study: Study, tallies: list[Pattern]) -> Headline:
+    """Fleiss' kappa, or until a window is fully labelled, alpha on those with two labels."""
+    table = _table(tallies)
+    if len(full := _comparable(table, study)):
+        return Headline(TITLES["fleiss_kappa"], coefficients.fleiss(full), len(full))
+    compared = table[table.sum(axis=1) > 1]
+    return Headline("Krippendorff's alpha", coefficients.alpha(compared), len(compared))
 
 
 def trend(study: Study) -> list[Period]:

@@ -8,11 +8,12 @@ from django.urls import reverse
 from jobs.quality import chores
 from labeling.models import Member, Study
 from labeling.progress import Progress
+from labeling.quality.agreement import Headline
 from labeling.quality.conduct import Conduct
 from labeling.team import Standing
 
 STUCK_ROUNDS = 3
-LOW_KAPPA, FEWEST_WINDOWS = 0.4, 50
+LOW_AGREEMENT, FEWEST_WINDOWS = 0.4, 50
 
 
 class Item(NamedTuple):
@@ -41,9 +42,7 @@ def of_study(
     study: Study,
     standings: Sequence[Standing],
     progress: Progress,
-    *,
-    kappa: float | None,
-    compared: int,
+    agreed: Headline,
 ) -> Iterator[Item]:
     def item(text: str, link: str, page: str) -> Item:
         return Item(text, link, reverse(page, args=[study.slug]))
@@ -52,7 +51,11 @@ def of_study(
     if study.recount_due:
         text = "Targets are being recomputed, so the figures below are still changing."
         yield item(text, "Audit log", "audit")
-    if kappa is not None and kappa < LOW_KAPPA and compared >= FEWEST_WINDOWS:
+    if (
+        agreed.value is not None
+        and agreed.value < LOW_AGREEMENT
+        and agreed.windows >= FEWEST_WINDOWS
+    ):
         yield item("The raters often disagree. Clearer instructions may help.", "Review", "review")
     if standings and progress.labels_left and len(working) < study.raters_per_window:
         text = f"A window needs {study.raters_per_window} raters, and the team has {len(working)}."
