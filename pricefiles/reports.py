@@ -51,12 +51,17 @@ class ReportReader:
         wanted = [*self.layout.address, *self.columns.values()]
         if self.layout.merged_cells:
             wanted.append(self.table.columns[0])  # where a totals row says that it is one
-        above = None
+        above, lines = None, 0
         for cells in self.table.batches(list(dict.fromkeys(wanted))):
+            lines += cells.height
             if self.layout.merged_cells:
                 cells = self._filled_down(cells, above)
                 above = cells.tail(1) if cells.height else above
             yield self._reports(cells)
+            if lines - self.rows > limits.EMPTY_ROWS + 2 * self.rows:
+                raise PriceFileError(
+                    f"{self.table.name} has over {limits.EMPTY_ROWS:,} empty rows. Delete them."
+                )
             self._check_readable(allowed=max(HOPELESS_ROWS, self.tried / 2))
         self._check_readable(allowed=min(max(3, MOST_UNREADABLE * self.tried), self.tried - 1))
 

@@ -1,6 +1,6 @@
 """Reports filed by week, so that no step needs more than one week of them in memory."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
@@ -12,6 +12,7 @@ import polars as pl
 from pricefiles import limits
 from pricefiles.ahead import map_ahead
 from pricefiles.archive import Archive
+from pricefiles.errors import PriceFileError
 from pricefiles.merging import Merged, merged
 from pricefiles.report import EXAMPLES, ImportReport
 from pricefiles.sources import units
@@ -29,6 +30,7 @@ class Weeks:
         self.stations = Stations(archive)
         self.seen = np.zeros(limits.STATIONS, bool)  # in this import
         self.waiting: dict[date, list[Path]] = defaultdict(list)
+        self.sizes: Counter[date] = Counter()
 
     def add(self, reports: pl.DataFrame) -> int:
         """Set reports aside for `merge`. Returns how many stations they name."""
@@ -38,6 +40,12 @@ class Weeks:
         reports = reports.with_columns(week=(pl.col("time").dt.epoch("d") + 3) // 7)
         for (number,), part in reports.partition_by("week", as_dict=True).items():
             monday = _FIRST_MONDAY + timedelta(weeks=number)
+            self.sizes[monday] += part.height
+            if self.sizes[monday] > limits.WEEK_REPORTS:
+                raise PriceFileError(
+                    f"There are more than {limits.WEEK_REPORTS:,} reports in the week from "
+                    f"{monday}. Check that the right column was chosen (--time-column)."
+                )
             path = self.archive.scratch / f"{monday}-{len(self.waiting[monday])}.arrow"
             part.drop("week").write_ipc(path, compression="lz4")
             self.waiting[monday].append(path)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from pricefiles.reading.files import InputFile
+from pricefiles.reading.files import InputFile, check_unpacked
 from pricefiles.reading.table import BATCH_CELLS, HEAD_ROWS, ROW, Table, column_names
 
 
@@ -16,7 +16,10 @@ def parquet_table(file: InputFile) -> Table:
         try:
             with file.seekable() as stream:
                 reader = pyarrow.parquet.ParquetFile(stream, pre_buffer=False)
-                if not reader.metadata.num_rows:
+                # Parquet packs its own cells. As text, each would take at least a byte.
+                cells = reader.metadata.num_rows * reader.metadata.num_columns
+                check_unpacked(file.name, cells, file.packed_size)
+                if not cells:
                     yield _as_text(pl.DataFrame(reader.schema_arrow.empty_table()))
                 for batch in reader.iter_batches(rows, columns=names):
                     yield _as_text(pl.DataFrame(batch))

@@ -65,6 +65,7 @@ def _entry(place: str, name: str, fields: Any) -> _Entry:
         margin = _series(fields["detrended_price"], f"{place}: detrended_price")
         if len(margin) != len(price):
             raise PriceFileError(f"{place} has {len(price)} prices but {len(margin)} margins.")
+        margin = None if np.isnan(margin).all() else margin
     geotag = fields.get("geotag")
     position = geotag if isinstance(geotag, list) and len(geotag) == 2 else [None, None]
     described = [fields.get("post_code"), fields.get("brand"), *position]

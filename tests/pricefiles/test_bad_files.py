@@ -3,6 +3,7 @@ import io
 import zipfile
 from datetime import date
 
+import polars as pl
 import pytest
 import xlsxwriter
 from hypothesis import given, settings
@@ -64,6 +65,8 @@ def test_the_message_names_the_file_and_the_cause(tmp_path, cause):
         ("PACKING_EXEMPT_BYTES", 1000, gzip.compress(GOOD + b"\n" * 10**6), "300 times its size"),
         ("ROW_BYTES", 1000, b"x" * 50_000, "has a row of more than"),
         ("STATIONS", 1, GOOD + b"b,2024-01-01,170\n", "more than 1 stations"),
+        ("WEEK_REPORTS", 1, GOOD, "more than 1 reports in the week from 2024-01-01"),
+        ("EMPTY_ROWS", 10, GOOD + b",,\n" * 20, "over 10 empty rows"),
         ("GRID_CELLS", 10, GOOD, "Choose shorter windows"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -128,3 +131,11 @@ def test_small_archives_count_together(tmp_path, monkeypatch):
     assert imported(tmp_path / "a.gz").report["rows_kept"] == 2
     with pytest.raises(PriceFileError, match="The import unpacks to more than 300 times"):
         imported(tmp_path)
+
+
+def test_a_parquet_file_of_one_row_over_and_over_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "PACKING_EXEMPT_BYTES", 1000)
+    row = pl.DataFrame({"station": ["a"], "date": ["2024-01-01"], "price": [170]})
+    row[[0] * 10**6].write_parquet(tmp_path / "p", row_group_size=10**6)
+    with pytest.raises(PriceFileError, match="300 times its size"):
+        imported(tmp_path / "p")

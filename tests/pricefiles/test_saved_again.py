@@ -1,5 +1,7 @@
 """Tables as R, pandas and spreadsheets save them, and the damage that those can do."""
 
+import json
+
 import pytest
 
 from pricefiles import PriceFileError
@@ -103,3 +105,9 @@ def test_diesels_wholesale_price_is_not_petrols(tmp_path):
     costs = write_csv(tmp_path / "w.csv", "date,fuel,price", [(d, "Diesel", 150) for d, _ in DAYS])
     with pytest.raises(PriceFileError, match="for Diesel, and none for ULP"):
         imported(own_csv(tmp_path / "p.csv", daily_rows()), wholesale=[costs], fuel="ULP")
+
+
+def test_margins_that_are_all_missing_are_no_margins(tmp_path):
+    window = {"price": PRICES, "detrended_price": [None] * 90}
+    (tmp_path / "w.json").write_text(json.dumps({"a_2024-01-01_90": window}))
+    assert imported(tmp_path / "w.json").only == PRICES
