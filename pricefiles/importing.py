@@ -146,7 +146,7 @@ class Import:
         intake, report = self._intake, self._report
         for share in intake.weeks.merge():
             self._progress(_READING + (_FILING - _READING) * share, "Sorting the reports")
-        intake.check_conflicts()
+        intake.check_mixups()
         wholesale = WholesaleReader(self._archive, intake.options, report)
         for sheets in self._aip:
             wholesale.read(sheets)

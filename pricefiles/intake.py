@@ -7,16 +7,15 @@ from typing import Any
 
 import polars as pl
 
-from pricefiles import limits
+from pricefiles import limits, mixups
 from pricefiles.archive import Archive
 from pricefiles.errors import PriceFileError
 from pricefiles.fuels import FuelChoice
-from pricefiles.merging import CONFLICT
 from pricefiles.options import RULE_WORDS, Options
 from pricefiles.periods import covered_by
 from pricefiles.reading.cells import trimmed
 from pricefiles.reading.table import Table
-from pricefiles.report import EXAMPLES, Count, ImportReport
+from pricefiles.report import ImportReport
 from pricefiles.reports import ReportReader
 from pricefiles.sources import published_layout, units
 from pricefiles.sources.date_parts import with_whole_dates
@@ -29,7 +28,6 @@ from pricefiles.weeks import Weeks
 # Where prices change this often in a day, the day's last one says little about the day.
 MANY_REPORTS_A_DAY = 4
 SAMPLE_ROWS, SAMPLE_COLUMNS = 4, 40
-MANY_CONFLICTS, MOST_CONFLICTS = 0.01, 0.2  # shares of a fuel's rows: for a note, and to stop
 
 
 class Intake:
@@ -41,6 +39,7 @@ class Intake:
         self.fuel = FuelChoice(options.fuel, report.fuels)
         self.days: set[date] = set()
         self.changed: set[date] = set()  # days whose windows need making, known at the finish
+        self.of_unnamed_fuel: list[str] = []  # the names of tables with no column for it
         self.listed = self.may_guess = self.rule_guessed = False
         self.samples: dict[tuple[str, ...], dict[str, Any]] = {}  # by header, of unfamiliar tables
 
@@ -63,28 +62,10 @@ class Intake:
         for table, _ in faults:
             self.report.note(table.name, "No prices were recognised, so it was passed over.")
 
-    def check_conflicts(self) -> None:
-        """Two fuels, or two stations of one name, look like one station with two prices at once."""
-        report = self.report
-        conflicts = report.rows_dropped.get(CONFLICT, Count())
-        share = conflicts.count / (conflicts.count + report.rows_kept or 1)
-        advice = (
-            "If they are of different fuels, say which column holds the fuel (--fuel-column), or "
-            "give one fuel's files. If of different stations, choose a column that tells those "
-            "apart (--station-column)."
-        )
-        if self.rule_guessed and share > MOST_CONFLICTS and conflicts.count > EXAMPLES:
-            raise PriceFileError(
-                f"{conflicts.count:,} rows have the station and time of a later row but another "
-                f"price, such as {conflicts.examples[0]}. {advice} If they are one day's changes "
-                "in order, choose the day's last report as its price (--daily-rule last)."
-            )
-        if share > MANY_CONFLICTS:
-            report.note(
-                "",
-                "Many rows share a station and a time but not a price, and the last of each was "
-                f"used. {advice}",
-            )
+    def check_mixups(self) -> None:
+        """Call once the weeks are merged."""
+        mixups.check_conflicts(self.report, may_stop=self.rule_guessed)
+        mixups.note_fuels_in_names(self.report, self.of_unnamed_fuel)
 
     def finish(self, wholesale_days: set[date], *, everything: bool) -> None:
         """Record the days now covered, and the options that all later imports will share."""
@@ -146,10 +127,10 @@ class Intake:
                 yield
         finally:  # a preview stops early
             self.days.update(covered_by(reader.days, stations))
-        if self.fuel.name and not (layout.fuel_columns or "fuel" in layout.columns):
-            self.report.note(
-                table.name, f"No column names a fuel; all rows count as {self.fuel.name}."
-            )
+        if not (layout.fuel_columns or "fuel" in layout.columns):
+            self.of_unnamed_fuel.append(table.name)
+            if fuel := self.fuel.name:
+                self.report.note(table.name, f"No column names a fuel; all rows count as {fuel}.")
         if not reader.rows:
             self.report.note(table.name, "There are no rows below the header.")
         if reader.days:

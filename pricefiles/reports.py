@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from pricefiles import limits
+from pricefiles import limits, mixups
 from pricefiles.errors import PriceFileError
 from pricefiles.fuels import FuelChoice
 from pricefiles.options import UNIT_WORDS, Options
@@ -49,6 +49,7 @@ class ReportReader:
 
     def __iter__(self) -> Iterator[pl.DataFrame]:
         wanted = [*self.layout.address, *self.columns.values()]
+        wanted += [self.layout.place] if self.layout.place else []
         if self.layout.merged_cells:
             wanted.append(self.table.columns[0])  # where a totals row says that it is one
         above, lines = None, 0
@@ -99,6 +100,10 @@ class ReportReader:
         written = cells[self.columns["price"]]
         price = self._numbers("price", written)
         station = self._stations(cells)
+        if self.layout.place:
+            seen = {"station": cells[self.columns["station"]], "day": times["time"].dt.date()}
+            seen["place"] = reading.blanks_as_null(cells[self.layout.place])
+            mixups.note_two_places(self.report, self.table.name, pl.DataFrame(seen))
         empty = reading.missing(written) if price.has_nulls() else price.is_null()
         keep = pl.repeat(True, cells.height, dtype=pl.Boolean, eager=True)
         for reason, faulty, shown, unreadable in [

@@ -11,6 +11,7 @@ class Layout:
     source: str
     columns: dict[str, str]  # a role in names.ROLES: the column's name
     address: tuple[str, ...] = ()  # the columns that make an id, where stations have none
+    place: str | None = None  # a column that shows if two stations share an id
     fuel_columns: tuple[str, ...] = ()  # where each fuel has a price column of its own
     merged_cells: bool = False  # an empty cell means "as above"
     clock: Literal["utc", "local", "offsets"] | None = None  # how the source writes its times

@@ -54,6 +54,16 @@ def test_guessed_columns_import_as_shown(study, client, previewed, run_jobs, tmp
     assert (study.window_count, study.length) == (4, 14)
 
 
+def test_two_prices_at_once_are_settled_on_the_page(study, client, previewed, run_jobs, tmp_path):
+    rows = [("a", d.year, d.month, d.day, p) for _, d, price in daily_rows() for p in (199, price)]
+    url, page = previewed(write_csv(tmp_path / "mine.csv", "station,year,month,day,price", rows))
+    assert "90 rows have the station and time of a later row" in page.context["problem"]
+    client.post(url, as_shown(page) | {"daily_rule": "last", "import": ""})
+    run_jobs()
+    study.refresh_from_db()
+    assert study.windows.get().series[:3].tolist() == [170, 171, 172]
+
+
 def test_a_file_that_is_not_a_price_file_is_named_and_discarded(study, client, previewed, tmp_path):
     (tmp_path / "paper.pdf").write_bytes(b"%PDF-1.7")
     url, page = previewed(tmp_path / "paper.pdf")

@@ -111,3 +111,18 @@ def test_margins_that_are_all_missing_are_no_margins(tmp_path):
     window = {"price": PRICES, "detrended_price": [None] * 90}
     (tmp_path / "w.json").write_text(json.dumps({"a_2024-01-01_90": window}))
     assert imported(tmp_path / "w.json").only == PRICES
+
+
+@pytest.mark.parametrize(("town", "noted"), [("Ely", True), ("Bath", False)])
+def test_one_name_in_two_towns_is_noted(tmp_path, town, noted):
+    rows = [("Shell", "Bath", f"{d} 08:00", 180) for d, _ in DAYS]
+    rows += [("Shell", town, f"{d} 09:00", price) for d, price in DAYS]
+    result = imported(write_csv(tmp_path / "p.csv", "name,town,time,price", rows))
+    assert ("such as Shell, are in two places" in result.notes) == noted
+
+
+@pytest.mark.parametrize(("name", "noted"), [("diesel_2", True), ("Unleaded 2", False)])
+def test_files_named_for_two_fuels_are_noted(tmp_path, name, noted):
+    own_csv(tmp_path / "prices" / "ulp_1.csv", daily_rows(range(0, 90, 2)))
+    own_csv(tmp_path / "prices" / f"{name}.csv", daily_rows(range(1, 90, 2)))
+    assert ("suggest two fuels" in imported(tmp_path / "prices").notes) == noted
