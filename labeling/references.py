@@ -3,7 +3,7 @@
 from django.contrib.auth.models import User
 
 from labeling import audit, gold, studies, tally
-from labeling.models import Assignment, Study, Window
+from labeling.models import Answer, Assignment, Study, Window
 
 KINDS = (Assignment.Kind.GOLD, Assignment.Kind.REVIEW)
 
@@ -12,12 +12,13 @@ def apply(turn: Assignment, *, by: User) -> None:
     """Act on a gold or review turn's answer. The caller holds the window's lock."""
     window, label, target = turn.window, turn.answer, turn.window.target
     was_complete = bool(window.completed_at)
+    said = Answer(label).label
     if window.gold:
-        action = f"Changed the gold label of {window} from {window.gold} to {label}"
+        action = f"Changed the gold label of {window} from {Answer(window.gold).label} to {said}"
     elif turn.kind == Assignment.Kind.GOLD:
-        action = f"Gave {window} the gold label {label}"
+        action = f"Gave {window} the gold label {said}"
     else:
-        action = f"Adjudicated {window} as {label}"
+        action = f"Adjudicated {window} as {said}"
     if window.gold or turn.kind == Assignment.Kind.GOLD:
         gold.mark(window, label, turn.study)
     else:

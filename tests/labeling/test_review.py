@@ -2,7 +2,7 @@ import pytest
 
 from labeling import gold, members, pool, review, studies
 from labeling.errors import Refused
-from labeling.models import Label
+from labeling.models import Answer, Label
 from tests.factories import drain, give, make_gold, make_member, make_study, take
 from tests.raters import C, M, N, imported, right, team_of, truth, wrong
 
@@ -32,7 +32,7 @@ def test_adjudication_dates_detectors_only_if_the_target_changes(study, admin):
         review.adjudicate(admin, study.windows.get().pk, label)
         study.refresh_from_db()
         assert bool(study.targets_changed_at) is is_dated
-        assert study.audit_log.first().action.endswith(f"as {label}")
+        assert study.audit_log.first().action.endswith(f"as {Answer(label).label}")
 
 
 def test_only_an_adjudicated_window_can_become_gold(study, admin):
