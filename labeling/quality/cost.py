@@ -20,6 +20,7 @@ PAID = (Assignment.Kind.WORK, Assignment.Kind.CHECK, Assignment.Kind.GATE)
 ACTIVE_SECONDS = Sum(Least("seconds", Value(float(IDLE_SECONDS))), default=0.0)
 PACE_DAYS, FURTHEST_DAYS = 7, 3650
 HOUR = 3600
+ASSUMED_SECONDS = 25  # a label; the paper's costs imply 16 to 38
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,11 @@ def forecast(
     checked = study.check_percent / 100 if progress.gold else 0
     hours = labels / (1 - checked) * seconds / answers / HOUR
     return Forecast(labels, hours, hours * float(study.wage))
+
+
+def assumed(study: Study, labels: int) -> float:
+    """The cost of so many labels, before anyone's pace is known."""
+    return labels * ASSUMED_SECONDS / HOUR * float(study.wage)
 
 
 def finish_date(study: Study, labels_left: int) -> date | None:

@@ -71,3 +71,10 @@ def test_pages_fit_a_phone(browse, admin, ra):
     for member, path in ((ra, "label/"), (admin, ""), (admin, "team/")):
         page = browse(member, f"/studies/nsw/{path}", viewport={"width": 360, "height": 740})
         assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_cost_is_estimated_before_anyone_is_hired(signed_in):
+    study = make_study(count=48, wage=20)  # 144 labels of 25 seconds are one hour
+    page = signed_in(admin_of(study)).get("/studies/nsw/cost/").text
+    assert "needs 144 labels" in page
+    assert "about <strong>20</strong>" in page

@@ -25,6 +25,8 @@ def cost_page(request: HttpRequest, me: Member) -> HttpResponse:
         ],
         "per_window": cost.per_window(study),
         "forecast": forecast,
+        "assumed_cost": cost.assumed(study, forecast.labels),
+        "assumed_seconds": cost.ASSUMED_SECONDS,
         "finish_date": cost.finish_date(study, forecast.labels),
         "daily_hours": figures.daily_hours(shifts),
         "idle_seconds": conduct.IDLE_SECONDS,
