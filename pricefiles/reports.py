@@ -105,9 +105,11 @@ class ReportReader:
             seen["place"] = reading.blanks_as_null(cells[self.layout.place])
             mixups.note_two_places(self.report, self.table.name, pl.DataFrame(seen))
         empty = reading.missing(written) if price.has_nulls() else price.is_null()
+        time = self.columns["time"]
         keep = pl.repeat(True, cells.height, dtype=pl.Boolean, eager=True)
         for reason, faulty, shown, unreadable in [
-            ("no readable date", times["time"].is_null(), self.columns["time"], True),
+            ("repeats the header", cells[time].eq_missing(time), None, False),
+            ("no readable date", times["time"].is_null(), time, True),
             (_TOTALS_ROW, self.stations.are_summaries(station), None, False),
             ("no price", empty, self.columns["price"], False),
             ("no station", station.is_null(), self.columns.get("station"), True),

@@ -90,7 +90,7 @@ def _split(cells: pl.Series) -> pl.DataFrame:
     text = trimmed(cells.str.normalize("NFKC")).str.to_lowercase()
     text = text.str.replace(r"^(\d{8})t?(\d\d)(\d\d)(\d\d)", "$1 $2:$3:$4")
     text = text.str.replace(r"^(20\d{6})t?(\d\d)(\d\d)$", "$1 $2:$3")
-    text = text.str.replace(r"^x(\d+\.\d+\.\d+)$", "$1")  # a date as R names a column
+    text = text.str.replace(r"^(?:x|price[._ ]?)(\d[-\d._/]+)$", "$1")  # as R or Stata names it
     text = text.str.replace(r"(\d,? \d\d?)\.(\d\d(?: ?[ap]m| uhr)?)$", "$1:$2")
     text = text.str.replace(r"( \d\d?) ?([ap]m)$", "$1:00 $2")
     return text.str.extract_groups(_CLOCK).struct.unnest()

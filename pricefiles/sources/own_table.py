@@ -23,7 +23,8 @@ def own_layout(table: Table, said: dict[str, str]) -> Layout:
         rivals["station"] = list(dict.fromkeys(others))
     address = _address(table, columns, said)
     fuel_columns = () if "price" in columns else tuple(c for c in table.columns if key(c) in FUELS)
-    if "fuel" not in columns | said and (fuel := _fuel_column(table, set(columns.values()))):
+    fuel_known = fuel_columns or "fuel" in columns | said
+    if not fuel_known and (fuel := _fuel_column(table, set(columns.values()))):
         columns["fuel"] = fuel
     settled = {"station": bool(address), "time": False, "price": bool(fuel_columns)}
     doubts = {}
@@ -81,7 +82,7 @@ def _fuel_column(table: Table, taken: set[str]) -> str | None:
     """A column of fuels under any name. Passed over, it would mix their prices in one window."""
     for column in (column for column in table.columns[:100] if column not in taken):
         names = set(map(key, table.filled(column)))
-        if names and 2 * len(names & FUELS) >= len(names):
+        if 2 * len(names & FUELS) > len(names):
             return column
     return None
 

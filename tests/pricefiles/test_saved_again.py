@@ -28,8 +28,9 @@ def test_row_numbers_that_have_no_heading(tmp_path):
     assert imported(tmp_path / "p.txt").series == {("a", day(0)): PRICES}
 
 
-def test_dates_as_r_names_columns(tmp_path):
-    header = ",shop," + ",".join(f"X{d:%Y.%m.%d}" for d, _ in DAYS)
+@pytest.mark.parametrize("heading", ["X%Y.%m.%d", "price%Y%m%d", "price.%Y-%m-%d"])
+def test_dates_as_r_and_stata_name_columns(tmp_path, heading):
+    header = ",shop," + ",".join(f"{d:{heading}}" for d, _ in DAYS)
     result = imported(write_csv(tmp_path / "p.csv", header, [(1, "a", *PRICES)]))
     assert result.series == {("a", day(0)): PRICES}
 
@@ -48,6 +49,13 @@ def test_fuels_are_known_by_their_names_under_any_heading(tmp_path):
     with pytest.raises(PriceFileError, match="Choose one of Diesel, ULP"):
         imported(path)
     assert imported(path, fuel="ULP").only == PRICES
+
+
+@pytest.mark.parametrize(("price", "kinds"), [("price", "premium budget"), ("e5", "regular")])
+def test_a_kind_of_station_is_not_a_fuel(tmp_path, price, kinds):
+    rows = [(kind[0], d, cents, kind) for d, cents in DAYS for kind in kinds.split()]
+    path = write_csv(tmp_path / "p.csv", f"station,date,{price},kind", rows)
+    assert list(imported(path, fuel="e5").series.values()) == [PRICES] * len(kinds.split())
 
 
 def test_two_prices_at_once_stop_the_import_unless_the_last_is_wanted(tmp_path):
@@ -126,3 +134,10 @@ def test_files_named_for_two_fuels_are_noted(tmp_path, name, noted):
     own_csv(tmp_path / "prices" / "ulp_1.csv", daily_rows(range(0, 90, 2)))
     own_csv(tmp_path / "prices" / f"{name}.csv", daily_rows(range(1, 90, 2)))
     assert ("suggest two fuels" in imported(tmp_path / "prices").notes) == noted
+
+
+def test_daily_files_joined_end_to_end(tmp_path):
+    days = [f"station,date,price\na,{d},{price}\n" for d, price in DAYS]
+    (tmp_path / "p.csv").write_text("".join(days))
+    result = imported(tmp_path / "p.csv")
+    assert (result.only, result.counts("rows_dropped")) == (PRICES, {"repeats the header": 89})
