@@ -1,4 +1,5 @@
 import os
+import random
 import shutil
 from pathlib import Path
 
@@ -37,6 +38,11 @@ def real_data():
     if not folder:
         pytest.skip("EDGEWORTH_REAL_DATA does not name a folder of real price files")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def _seeded():
+    random.seed(0)
 
 
 @pytest.fixture(autouse=True)

@@ -7,8 +7,9 @@ from labeling import accounts, gold, labels, members, queue, studies, windows
 from labeling.models import Assignment
 
 
-def make_study(slug="nsw", *, count=12, days=90, **settings):
-    study = studies.create(slug=slug, **settings)
+def make_study(slug="nsw", *, count=12, days=90, check_percent=0, **settings):
+    """Hidden checks come by chance, so only a test that asks for them gets any."""
+    study = studies.create(slug=slug, check_percent=check_percent, **settings)
     add_windows(study, count, days=days)
     return study
 

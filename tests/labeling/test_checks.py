@@ -14,11 +14,6 @@ pytestmark = pytest.mark.django_db
 NEXT = "/api/v1/studies/nsw/next/"
 
 
-@pytest.fixture(autouse=True)
-def _seeded():
-    random.seed(0)
-
-
 @pytest.fixture
 def study(db):
     study = make_study(count=120, check_percent=50)
@@ -42,8 +37,8 @@ def test_checks_come_at_the_rate_never_count_and_never_repeat_soon(study, ra):
     assert {take(ra) for _ in range(20)} == {Empty.FINISHED}
 
 
-def test_the_rate_is_the_studys(study, ra):
-    study.check_percent = 5
+def test_the_rate_is_five_percent_by_default(db):
+    ra = make_member(studies.create(slug="wa"), "ra1")
     assert sum(checks.is_due(ra) for _ in range(20_000)) == pytest.approx(1000, abs=100)
 
 

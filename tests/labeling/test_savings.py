@@ -1,4 +1,3 @@
-import random
 import re
 
 import numpy as np
@@ -13,11 +12,6 @@ from tests.factories import drain, give, make_member, make_study, take
 from tests.raters import C, N, imported, right, team_of, truth, work
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture(autouse=True)
-def _seeded():
-    random.seed(0)
 
 
 def share_of(study):
