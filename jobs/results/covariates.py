@@ -12,6 +12,7 @@ from django.core.files import File
 from django.db import transaction
 
 from jobs.models.results import Covariates
+from jobs.results import findings
 from labeling import audit
 from labeling.errors import Refused
 from labeling.models import Study
@@ -25,6 +26,8 @@ MOST_BYTES = 20 * 2**20
 MOST_COLUMNS = 30
 MOST_ROWS = 100_000
 LARGEST = 1e30
+# The list of stations carries these, and a regression must not control for its own outcome.
+OWN_RESULTS = ("Windows", "Cycling", "Mean margin", "Mean retail price")
 
 
 def upload(study: Study, file: File, *, by: User | None) -> Covariates:
@@ -37,10 +40,12 @@ def upload(study: Study, file: File, *, by: User | None) -> Covariates:
     except PriceFileError as error:
         raise Refused(str(error)) from error
 
+    own = [column for column in table.columns if column in OWN_RESULTS]
+    table = table.drop(own)
     known = set(study.windows.values_list("uuid", flat=True).distinct())
     stations = _matched(ids, known)
-    unknown = ids.filter(stations.is_null())
-    if len(unknown) == len(ids):
+    unknown = ids.filter(stations.is_null() & ~ids.is_in(_notes(study)))
+    if not stations.count():
         example = f" Its ids look like “{min(known)}”." if known else ""
         raise Refused(f"{name}: no value under “{ids.name}” is a station of this study.{example}")
     table, stations = table.filter(stations.is_not_null()), stations.drop_nulls()
@@ -57,6 +62,8 @@ def upload(study: Study, file: File, *, by: User | None) -> Covariates:
     for kind, chosen in {"Numbers": pl.Float64, "Categories": pl.String}.items():
         if names := [column for column, values in columns.items() if values.dtype == chosen]:
             summary += f" {kind}: {', '.join(names)}."
+    if own:
+        summary += f" Left out, since they are results: {', '.join(own)}."
     if len(unknown):
         summary += f" Rows that match no station: {len(unknown):,}, such as “{unknown[0]}”."
     with transaction.atomic():
@@ -113,6 +120,12 @@ def _read(name: str, file: File) -> tuple[pl.Series, pl.DataFrame]:
                 whole = whole.filter(~cells.missing(whole[station]))
                 return cells.codes(whole[station]), whole.drop(station)
     raise Refused(f"{name} needs a header row, with the station ids in a column named uuid.")
+
+
+def _notes(study: Study) -> list[str]:
+    """The lines that follow the rows of the downloaded list of stations."""
+    listing = findings.stored(study).filter(key=findings.STATIONS).first()
+    return findings.section(listing).tables[0].notes if listing else []
 
 
 def _matched(ids: pl.Series, known: set[str]) -> pl.Series:

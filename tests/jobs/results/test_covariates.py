@@ -6,7 +6,7 @@ import xlsxwriter
 from django.core.files.base import ContentFile
 
 from jobs.models.results import Covariates
-from jobs.results import covariates, triggers
+from jobs.results import covariates, findings, triggers
 from labeling.errors import Refused
 from tests.factories import add_windows
 from tests.results import PRESET, changes, table
@@ -91,3 +91,15 @@ def test_covariates_enter_the_regression(study, run_jobs):
     run_jobs()
     assert table(study, "regression", "covariates")["half"]["Coefficient"] == pytest.approx(2, 0.01)
     assert table(study, "regression", "regression")["+ covariates"]["Windows"] == 50
+
+
+def test_the_list_of_stations_with_a_column_added_brings_no_results_in(study, run_jobs):
+    triggers.classify(study, PRESET, by=None)
+    run_jobs()
+    listing = findings.section(findings.stored(study).get(key=findings.STATIONS)).tables[0]
+    header, *lines = listing.to_csv().splitlines()
+    rows, notes = lines[: study.window_count], lines[study.window_count :]
+    stored = upload(study, "\n".join([f"{header},km", *(f"{row},2" for row in rows), *notes]))
+    assert {name for name, _ in stored.columns} - {"Brand", "Postcode"} == {"km"}
+    assert "Left out, since they are results: Windows, Cycling, Mean margin." in stored.summary
+    assert "match no station" not in stored.summary
