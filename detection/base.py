@@ -40,8 +40,8 @@ class Detector(ClassifierMixin, BaseEstimator):
         series = as_series(X, self.changes)
         if series.days != self.days_:
             raise DetectionError(
-                f"This detector is for windows of {self.days_} days, "
-                f"but these have {series.days} days."
+                f"This detector is for windows of {self.days_} days or hours, "
+                f"but these have {series.days}."
             )
         return np.asarray(self._score(series), dtype=np.float64) if len(series) else np.empty(0)
 

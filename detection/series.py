@@ -74,7 +74,7 @@ def as_windows(windows: ArrayLike, what: str) -> Floats:
         )
     if not MIN_DAYS <= values.shape[1] <= MAX_DAYS:
         raise DetectionError(
-            f"A window must have {MIN_DAYS} to {MAX_DAYS:,} days, not {values.shape[1]:,}."
+            f"A window must have {MIN_DAYS} to {MAX_DAYS:,} days or hours, not {values.shape[1]:,}."
         )
     # NaN fails both comparisons, and neither makes a copy of the array.
     if values.size and not (values.min() >= -MAX_VALUE and values.max() <= MAX_VALUE):

@@ -74,7 +74,7 @@ def test_bad_input_is_refused_by_name(method):
     for act, message in [
         (lambda: make(method).fit(holed, CYCLING), "NaN .* window 5, on day 3"),
         (lambda: fitted(method).predict(holed), "NaN"),
-        (lambda: fitted(method).predict(MARGIN[:, :30]), "90 days, but these have 30"),
+        (lambda: fitted(method).predict(MARGIN[:, :30]), "90 days or hours, but these have 30"),
         (lambda: make(method).fit(MARGIN, np.ones(60)), "one class"),
         (lambda: make(method).fit(MARGIN, CYCLING / 2), "must be 1 or True"),
         (lambda: make(method).fit(MARGIN, CYCLING[1:]), "60 windows"),
