@@ -32,9 +32,10 @@ from jobs.results import (
 )
 from jobs.results.classifications import listed
 from jobs.runner import Run
-from labeling import dataset
+from labeling import dataset, patterns
 from labeling.errors import Refused
 from labeling.models import Study
+from labeling.quality import agreement
 
 CLEAN_RULE = (
     "The clean rule leaves disputed windows without a target, so the correction rests on clear "
@@ -164,6 +165,9 @@ def _provenance(
         f"{market.labelled.sum():,} randomly drawn windows with a target; "
         f"{study.raters_per_window} raters a window. {study.get_target_rule_display()}."
     )
+    agreed = agreement.headline(study, patterns.of_study(study))
+    if agreed.value is not None:
+        labels += f" {agreed.title} is {agreed.value:.3f}, on {agreed.windows:,} windows."
     if study.assignments.counted().filter(member=None).exists():
         labels += " Labels that came with a file are taken to be of a random sample."
     return [

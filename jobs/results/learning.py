@@ -14,8 +14,6 @@ from labeling import dataset
 from labeling.models import Study
 from labeling.quality import cost
 
-ASSUMED_SECONDS = 25  # a label; the paper's costs imply 16 to 38
-
 
 def draw_curves(run: Run) -> None:
     """Params: `methods`, `splits`, and `cost_per_window`, or None to work it out."""
@@ -52,8 +50,8 @@ def _cost(study: Study, given: float | None) -> tuple[float, str]:
         return given, f"A window costs {given:,.2f} to label, as entered."
     if measured := cost.per_window(study):
         return measured, f"A window has cost {measured:,.3f} to label, at {study.wage} an hour."
-    assumed = study.raters_per_window * ASSUMED_SECONDS / 3600 * float(study.wage)
+    assumed = cost.assumed(study, study.raters_per_window)
     return assumed, (
         f"A window is assumed to cost {assumed:,.3f}: {study.raters_per_window} labels of "
-        f"{ASSUMED_SECONDS} seconds at {study.wage} an hour."
+        f"{cost.ASSUMED_SECONDS} seconds at {study.wage} an hour."
     )

@@ -53,7 +53,7 @@ def margins_section(
         notes = [TRAINED_NOTE] if scope == "labelled" else []
         tables.append(margins_table(f"margins-{scope}", title, found, notes))
     noun, difference = market.noun.capitalize(), everywhere[detectors[0].name].difference
-    headline = [f"{noun} where prices cycle", shown(difference, "+.2f"), "cents a litre"]
+    headline = [f"{noun}, cycling less the rest", shown(difference, "+.2f"), "cents a litre"]
     return Section("margins", f"{noun}s", summary, warnings, tables, headline=headline)
 
 
