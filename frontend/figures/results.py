@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,7 @@ def history(study: Study, windows: Sequence[Window], flagged: Sequence[Window]) 
     everything = np.concatenate([window.series for window in windows])
     layout = {
         "shapes": [shade | {"x0": s[0], "x1": s[-1], "line": {"width": 0}} for s in spans],
-        "xaxis": {"type": "date"},
+        "xaxis": _time_axis(study, windows),
         "yaxis": _cents(study, everything),
         "showlegend": False,
     }
@@ -89,6 +90,23 @@ def periodogram(study: Study, periods: np.ndarray, power: np.ndarray) -> Figure:
         "height": 280,
     }
     return {"data": [{"x": periods, "y": power, "mode": "lines"}], "layout": layout}
+
+
+def _time_axis(study: Study, windows: Sequence[Window]) -> dict[str, Any]:
+    """Long stretches with no window are cut out, or they would squeeze the windows."""
+    span = timedelta(**{f"{study.step}s": study.length or 0})
+    kept = span / 6  # on each side, so that a gap still shows as one
+    starts = [datetime.combine(window.start_date, time()) for window in windows]
+    cuts = [
+        {"bounds": [str(earlier + span + kept), str(later - kept)]}
+        for earlier, later in pairwise(starts)
+        if later - earlier > 4 * span
+    ]
+    if not cuts:
+        return {"type": "date"}
+    # Plotly's own ticks would name years that were cut.
+    ticks = [str(start) for start in starts[:: 1 + len(starts) // 8]]
+    return {"type": "date", "rangebreaks": cuts, "tickvals": ticks, "tickformat": "%-d %b %Y"}
 
 
 def _cents(study: Study, values: np.ndarray) -> dict[str, Any]:

@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -6,7 +8,7 @@ from playwright.sync_api import expect
 from frontend.views.results.frame import TABS
 from jobs.detectors import versions
 from jobs.results import triggers
-from tests.factories import add_windows, make_study
+from tests.factories import add_windows, make_gold, make_study
 from tests.results import PRESET, train_quickly
 
 AREA = "/studies/nsw/results/"
@@ -84,3 +86,24 @@ def test_in_a_browser_from_a_preset_to_the_report(study, admin, browse, run_jobs
         page.get_by_role("link", name="Download the report").click()
     page.set_content(download.value.path().read_text())
     assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 6
+
+
+def test_the_export_page_says_whose_results_it_offers_and_if_they_are_old(
+    study, admin, signed_in, run_jobs
+):
+    triggers.classify(study, PRESET, by=None)
+    run_jobs()
+    client = signed_in(admin)
+    page = client.get("/studies/nsw/exports/").text
+    assert f"with the detector {study.classifications.get().name}" in page
+    assert "Out of date" not in page
+    make_gold(study, cycling=1, not_cycling=1)
+    assert "the labels have changed" in client.get("/studies/nsw/exports/").text
+
+
+def test_years_without_a_window_are_cut_from_a_stations_history(study, admin, signed_in):
+    add_windows(study, 1, start=date(2019, 1, 1))
+    study.windows.filter(start_date__year=2019).update(uuid="station0")
+    page = signed_in(admin).get(AREA + "station/", {"id": "station0"})
+    [cut] = page.context["history"]["layout"]["xaxis"]["rangebreaks"]
+    assert cut["bounds"] == ["2019-04-16 00:00:00", "2023-12-17 00:00:00"]

@@ -5,7 +5,8 @@ from django.template.response import TemplateResponse
 from django.urls import path
 
 from frontend.views.access import admin_page
-from jobs.results import EXPORTS, classifications, findings
+from frontend.views.results.frame import frame
+from jobs.results import EXPORTS, classifications, findings, triggers
 from labeling.models import Member
 
 FORMAT_NAMES = {"csv": "CSV", "parquet": "Parquet", "dta": "Stata", "json": "JSON"}
@@ -24,11 +25,12 @@ def exports(request: HttpRequest, me: Member) -> HttpResponse:
         (name, title, text, [(suffix, FORMAT_NAMES[suffix]) for suffix in EXPORTS[name]])
         for name, (title, text) in DATASETS.items()
     ]
-    finished = classifications.finished(me.study)
+    study, job = me.study, triggers.last_job(me.study)
+    main = next(iter(classifications.finished(study)), None)
     context = {
         "datasets": datasets,
-        "has_results": findings.stored(me.study).exists(),
-        "is_classified": bool(finished) and finished[0].batches == me.study.batches,
+        "classified_by": main if main and main.batches == study.batches else None,
+        **frame(study, findings.stored(study).filter(key=findings.KEYS[0]).first(), job),
     }
     return TemplateResponse(request, "results/exports.html", context)
 
