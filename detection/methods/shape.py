@@ -38,7 +38,7 @@ class ShapeDetector(VotingDetector):
 
         self.centre_ = table.mean(axis=0, dtype=np.float64)
         self.spread_ = table.std(axis=0, dtype=np.float64) + 1e-3
-        regression = LogisticRegression(C=1 / (PENALTY * (copies + 1)), max_iter=200)
+        regression = _ridge_logit(PENALTY * (copies + 1))
         with one_blas_thread(), warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)  # stopping early only regularises
             regression.fit(self._standardised(table), cycling)
@@ -68,6 +68,13 @@ class ShapeDetector(VotingDetector):
         self.intercept_ = float(state["intercept"].item())
         if self.spread_.min() <= 0:
             raise ValueError("a feature's spread is not positive")
+
+
+def _ridge_logit(penalty: float) -> LogisticRegression:
+    model = LogisticRegression(max_iter=200)
+    if "alpha" in model.get_params():  # scikit-learn 1.10 retires C
+        return model.set_params(alpha=penalty)
+    return model.set_params(C=1 / penalty)
 
 
 def _with_distortions(series: Series, copies: int, rng: np.random.Generator) -> Series:
