@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from typing import IO
 
 import fastexcel
 import polars as pl
@@ -14,7 +15,8 @@ from pricefiles.errors import PriceFileError
 from pricefiles.reading.files import InputFile
 from pricefiles.reading.table import HEAD_ROWS, ROW, Table, find_header
 
-_EXTENT = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
+_EXTENT = re.compile(rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"')
+_COLUMN, _ROW = re.compile(rb' r="([A-Z]{1,3})\d'), re.compile(rb'row r="(\d{1,9})"')
 
 
 def workbook_tables(file: InputFile) -> list[Table]:
@@ -60,12 +62,26 @@ def _check_size(name: str, data: bytes) -> None:
             raise PriceFileError(f"{name} unpacks to more than 1 GB. Save it as CSV.")
         for sheet in (entry for entry in archive.namelist() if "worksheets/" in entry):
             with archive.open(sheet) as stream:
-                extent = _EXTENT.search(stream.read(4096))
-            if extent and _column_number(extent[1]) * int(extent[2]) > limits.SHEET_CELLS:
+                column, row = _last_cell(stream)
+            if _column_number(column) * row > limits.SHEET_CELLS:
                 raise PriceFileError(
-                    f"{name} has a sheet that reaches to cell {(extent[1] + extent[2]).decode()}, "
+                    f"{name} has a sheet that reaches to cell {column.decode()}{row}, "
                     f"more than {limits.SHEET_CELLS:,} cells. Delete stray cells or save it as CSV."
                 )
+
+
+def _last_cell(sheet: IO[bytes]) -> tuple[bytes, int]:
+    """As the sheet declares it. Programs that stream a workbook declare none, so then we look."""
+    text = sheet.read(4096)
+    if extent := _EXTENT.search(text):
+        return extent[1], int(extent[2])
+    column, row = b"A", 1
+    while text:
+        column = max({column, *_COLUMN.findall(text)}, key=_column_number)
+        row = max([row, *map(int, _ROW.findall(text))])
+        more = sheet.read(2**20)
+        text = more and text[-32:] + more  # a cell's name may straddle two blocks
+    return column, row
 
 
 def _column_number(letters: bytes) -> int:

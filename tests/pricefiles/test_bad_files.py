@@ -83,11 +83,15 @@ def test_a_span_of_many_decades_is_refused(tmp_path):
         imported(own_csv(tmp_path / "p.csv", [*daily_rows(), ("a", date(1970, 1, 1), 170)]))
 
 
-def test_a_sheet_with_a_far_stray_cell_is_refused_before_it_is_loaded(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "p.xlsx") as book:
+@pytest.mark.parametrize("declared", [b"A1:XFD1048576", b"A1"])
+def test_a_sheet_with_a_far_stray_cell_is_refused_before_it_is_loaded(tmp_path, declared):
+    with xlsxwriter.Workbook(written := io.BytesIO()) as book:
         sheet = book.add_worksheet()
         sheet.write("A1", "station")
         sheet.write("XFD1048576", "x")
+    with zipfile.ZipFile(written) as source, zipfile.ZipFile(tmp_path / "p.xlsx", "w") as copy:
+        for name in source.namelist():
+            copy.writestr(name, source.read(name).replace(b"A1:XFD1048576", declared))
     with pytest.raises(PriceFileError, match="reaches to cell XFD1048576"):
         imported(tmp_path / "p.xlsx")
 
