@@ -26,6 +26,7 @@ MOST_BYTES = 20 * 2**20
 MOST_COLUMNS = 30
 MOST_ROWS = 100_000
 LARGEST = 1e30
+DECIMAL_COMMA = r"^-?\d+,(\d{1,2}|\d{4,})$"
 # The list of stations carries these, and a regression must not control for its own outcome.
 OWN_RESULTS = ("Windows", "Cycling", "Mean margin", "Mean retail price")
 
@@ -56,7 +57,8 @@ def upload(study: Study, file: File, *, by: User | None) -> Covariates:
     filled = [c for c in table.columns if c != ROW and not cells.missing(table[c]).all()]
     if not filled:
         raise Refused(f"{name} has no column of values beside “{ids.name}”.")
-    columns = {column: _values(name, table[column], table[ROW]) for column in filled}
+    has_commas = any(cells.trimmed(table[c]).str.contains(DECIMAL_COMMA).any() for c in filled)
+    columns = {c: _values(name, table[c], table[ROW], has_commas=has_commas) for c in filled}
 
     summary = f"{len(stations):,} of the study's {len(known):,} stations."
     for kind, chosen in {"Numbers": pl.Float64, "Categories": pl.String}.items():
@@ -134,7 +136,8 @@ def _matched(ids: pl.Series, known: set[str]) -> pl.Series:
     return pl.Series(list(found), dtype=pl.String)
 
 
-def _values(file: str, column: pl.Series, rows: pl.Series) -> pl.Series:
+def _values(file: str, column: pl.Series, rows: pl.Series, *, has_commas: bool) -> pl.Series:
+    """`has_commas`: some number in the file is written with a decimal comma."""
     if column.name == "cycling":
         raise Refused(f"{file}: rename the column “cycling”, which is the regression's own term.")
     text = cells.trimmed(column).set(cells.missing(column), None)
@@ -146,11 +149,15 @@ def _values(file: str, column: pl.Series, rows: pl.Series) -> pl.Series:
         row, cell = rows.filter(unread)[0], text.filter(unread)[0]
         raise Refused(f"{file}, row {row}: “{cell}” under “{column.name}” is not a usable number.")
     # 52,000 means one thing in Sydney and another in Berlin, unless other cells show which.
-    unsure = text.str.contains(r"^\D*[1-9]\d{0,2},\d{3}\D*$").fill_null(False)
-    if unsure.any() and not text.str.contains(r",(\d{1,2}|\d{4,})$|^-?0,").any():
-        row, cell = rows.filter(unsure)[0], text.filter(unsure)[0]
-        raise Refused(
-            f"{file}, row {row}: the comma in “{cell}” under “{column.name}” may mark thousands "
-            "or decimals. Save the numbers without thousands separators, or as an Excel file."
-        )
+    shows_commas = text.str.contains(r",(\d{1,2}|\d{4,})$|^-?0,").any()
+    # And 52.000 is in doubt once the file has shown decimal commas.
+    for mark, word, is_doubtful in ((",", "comma", not shows_commas), (".", "point", has_commas)):
+        unsure = text.str.contains(rf"^\D*[1-9]\d{{0,2}}[{mark}]\d{{3}}\D*$").fill_null(False)
+        if is_doubtful and unsure.any():
+            row, cell = rows.filter(unsure)[0], text.filter(unsure)[0]
+            raise Refused(
+                f"{file}, row {row}: the {word} in “{cell}” under “{column.name}” may mark "
+                "thousands or decimals. Save the numbers without thousands separators, or as an "
+                "Excel file."
+            )
     return numbers

@@ -65,6 +65,7 @@ def test_rows_that_match_no_station_are_counted(study):
         ("uuid,km\nstation0,1\nstation0,2\n", "“station0” is in rows 2 and 3"),
         ("uuid,km\nstation0,1\nstation1,2\nstation2,far\n", "row 4: “far” under “km”"),
         ('uuid,income\nstation0,"52,000"\nstation1,950\n', "thousands or decimals"),
+        ("uuid;km;pay\nstation0;1,5;950\nstation1;2;1.200\n", "row 3: the point in “1.200”"),
         ("uuid,cycling\nstation0,1\n", "rename the column"),
         ("uuid," + ",".join(f"c{i}" for i in range(31)) + "\nstation0" + ",1" * 31, "more than 30"),
     ],
