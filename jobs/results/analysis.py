@@ -172,9 +172,18 @@ def _provenance(
         labels += " Labels that came with a file are taken to be of a random sample."
     return [
         ["Windows", windows],
+        *_source(study),
         ["Labels", labels],
         ["Detector", main.name],
         *main.provenance,
         ["Settings", listed(settings.choices)],
         ["Covariates", f"{uploaded}: {uploaded.summary}" if uploaded else "None"],
     ]
+
+
+def _source(study: Study) -> findings.Provenance:
+    """The latest import's paragraph, which names the fuel, the wholesale price and the rules."""
+    reports = study.imports.exclude(imported_at=None).order_by("-imported_at")
+    latest = reports.values_list("report__appendix", flat=True).first()
+    count = reports.count()
+    return [["Import" if count == 1 else f"Latest of {count} imports", latest]] if latest else []

@@ -9,11 +9,13 @@ from django.utils import timezone
 
 from jobs import dispatch, runner
 from jobs.imports import start, uploads
+from jobs.results import findings, triggers
 from labeling import revisions, studies, windows
 from labeling.errors import Refused
 from labeling.models import Label, Study, Window
 from tests.factories import give, make_member, take
 from tests.pricefiles.samples import aip_xlsx, daily_rows, day, fuelcheck_xlsx, own_csv
+from tests.results import PRESET
 
 WEEK = [170, 171, 172, 173, 174, 175, 176]
 
@@ -203,3 +205,12 @@ def test_the_command_creates_a_study_unless_it_fails(db, months, capsys):
     assert not Study.objects.exists()
     call_command("import", "new", *months, "--json")
     assert json.loads(capsys.readouterr().out)["added"] == Study.objects.get().windows.count() == 3
+
+
+def test_results_say_which_fuel_and_terminal_they_rest_on(study, bring, months, tmp_path, run_jobs):
+    bring(*months, wholesale=[aip_xlsx(tmp_path / "aip.xlsx")], fuel="DL", terminal="Perth")
+    triggers.classify(study, PRESET, by=None)
+    run_jobs()
+    source = findings.described(study)[0]["provenance"]["Import"]
+    assert "DL price reports" in source
+    assert "wholesale price at Perth" in source
