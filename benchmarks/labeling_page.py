@@ -2,13 +2,10 @@
 
 import shutil
 import statistics
-import subprocess
-import sys
-import tempfile
-from os import environ
 
 from playwright.sync_api import Page, sync_playwright
 
+from benchmarks.installation import Installation
 from benchmarks.measure import show
 
 PRESSES = 24  # within one gate round
@@ -33,19 +30,13 @@ def measure(page: Page) -> dict[bool, list[float]]:
 
 
 def main() -> None:
-    command = [sys.executable, "-m", "edgeworth", "serve", "--demo", "--port", "0"]
-    with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
-        environment = environ | {"EDGEWORTH_HOME": home, "DATABASE_URL": "", "REDIS_URL": ""}
-        with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as site:
-            try:
-                link = next(line for line in site.stdout or [] if "Demo RA" in line).split()[-1]
-                browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-                page = browser.new_page()
-                page.goto(link)
-                page.get_by_role("link", name="Start training").click()
-                times = measure(page)
-            finally:
-                site.terminate()
+    with Installation("") as site, sync_playwright() as playwright:
+        output = site.start("serve", "--demo", "--port", str(site.port)).stdout or []
+        link = next(line for line in output if b"Demo RA" in line).split()[-1].decode()
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.goto(link)
+        page.get_by_role("link", name="Start training").click()
+        times = measure(page)
     baseline = statistics.median(times[False])
     show(
         "Key to paint (target: 50 ms)",
