@@ -31,8 +31,8 @@ def measure(page: Page) -> dict[bool, list[float]]:
 
 def main() -> None:
     with Installation("") as site, sync_playwright() as playwright:
-        output = site.start("serve", "--demo", "--port", str(site.port)).stdout or []
-        link = next(line for line in output if b"Demo RA" in line).split()[-1].decode()
+        output = site.start("serve", "--demo", "--port", str(site.port)).stdout
+        link = next(line for line in output or () if b"Demo RA" in line).split()[-1].decode()
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         page.goto(link)
         page.get_by_role("link", name="Start training").click()
