@@ -1,6 +1,7 @@
 import os
 import random
 import shutil
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,8 @@ from tests.factories import make_member, make_study
 
 pytest_plugins = ["tests.browser", "tests.processes"]
 
+SLOWEST_FIRST = ("tests/whole/", "tests/faults/", "tests/edgeworth/")
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
@@ -21,6 +24,8 @@ def pytest_collection_modifyitems(items):
         uses = {"db", "transactional_db", "live_server"} & set(item.fixturenames)
         if uses or item.get_closest_marker("django_db"):
             item.add_marker("database")
+    # So that parallel workers end on short files, and end together.
+    items.sort(key=lambda item: [not item.nodeid.startswith(folder) for folder in SLOWEST_FIRST])
 
 
 @pytest.hookimpl(wrapper=True)
@@ -43,6 +48,12 @@ def real_data():
 @pytest.fixture(autouse=True)
 def _seeded():
     random.seed(0)
+
+
+@pytest.fixture(autouse=True)
+def _no_heartbeat(monkeypatch):
+    """Its thread would wait a minute for the test's own transaction. Real workers keep theirs."""
+    monkeypatch.setattr(runner, "HEARTBEAT", timedelta(hours=1))
 
 
 @pytest.fixture(autouse=True)

@@ -59,7 +59,7 @@ def test_a_failed_command_names_the_cause_and_keeps_the_old_output(labelled, tmp
     out = tmp_path / "out"
     out.write_text("old")
     for arguments, message in [
-        (["classify", tmp_path / "d", write(tmp_path / "a.json", days=56)], "90 days.* 56 days"),
+        (["classify", tmp_path / "d", write(tmp_path / "a.json", days=56)], "90 days.* have 56"),
         (["classify", labelled, labelled], "nsw_label_db.json is damaged, or is not a detector"),
         (["classify", "preset:mars:nmc", labelled], "wa, nsw, germany"),
         (["classify", tmp_path / "d", out], "also an input"),
