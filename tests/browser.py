@@ -10,6 +10,15 @@ from playwright.sync_api import expect, sync_playwright
 from labeling import accounts
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+UNWANTED = [
+    # Each window would load these, at a second apiece.
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "SpareRendererForSitePerProcess"),
+    # Playwright turns these off too, in a list that ours replaces.
+    *("PaintHolding", "HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable", "MediaRouter"),
+    *("OptimizationHints", "NetworkTimeServiceQuerying", "PreconnectToSearch", "AimEnabled"),
+    *("AvoidUnnecessaryBeforeUnloadCheckSync", "AvoidCorsURLLoaderRestartOnRedirect"),
+    "DestroyProfileOnBrowserClose",
+]
 PATIENCE_MS = 60_000
 
 
@@ -22,7 +31,8 @@ def chromium():
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Playwright keeps an event loop in this thread, which Django mistakes for async code.
         patch.setitem(os.environ, "DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        flags = [*QUIET, f"--disable-features={','.join(UNWANTED)}"]
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
         yield browser
         browser.close()
 

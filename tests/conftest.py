@@ -22,7 +22,8 @@ SLOWEST_FIRST = ("tests/whole/", "tests/faults/", "tests/edgeworth/")
 def pytest_collection_modifyitems(items):
     for item in items:
         uses = {"db", "transactional_db", "live_server"} & set(item.fixturenames)
-        if uses or item.get_closest_marker("django_db"):
+        # The whole loop is the browser's test on PostgreSQL, and it makes a database of its own.
+        if (uses or item.get_closest_marker("django_db")) and "chromium" not in item.fixturenames:
             item.add_marker("database")
     # So that parallel workers end on short files, and end together.
     items.sort(key=lambda item: [not item.nodeid.startswith(folder) for folder in SLOWEST_FIRST])
