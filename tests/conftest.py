@@ -18,14 +18,15 @@ pytest_plugins = ["tests.browser", "tests.processes"]
 SLOWEST_FIRST = ("tests/whole/", "tests/faults/", "tests/edgeworth/")
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         uses = {"db", "transactional_db", "live_server"} & set(item.fixturenames)
         # The whole loop is the browser's test on PostgreSQL, and it makes a database of its own.
         if (uses or item.get_closest_marker("django_db")) and "chromium" not in item.fixturenames:
             item.add_marker("database")
-    # So that parallel workers end on short files, and end together.
+    yield
+    # After pytest-django's own sorting, so that parallel workers end together, on short files.
     items.sort(key=lambda item: [not item.nodeid.startswith(folder) for folder in SLOWEST_FIRST])
 
 
