@@ -2,8 +2,11 @@
 
 import base64
 import io
+import json
 import zipfile
 from collections.abc import Iterator
+from dataclasses import asdict
+from functools import lru_cache
 
 from django.template.loader import render_to_string
 
@@ -86,9 +89,15 @@ def _items(section: Section) -> Iterator[tuple[Table | Figure, str]]:
 def _rendered(item: Table | Figure, suffix: str) -> str:
     if isinstance(item, Table):
         return item.to_csv() if suffix == "csv" else item.to_latex()
+    return _drawn(json.dumps(asdict(item)))
+
+
+@lru_cache(maxsize=64)
+def _drawn(figure: str) -> str:
+    """Kept by content: drawing is most of a report's time, and the zip holds each figure twice."""
     from detection.formats.svg import to_svg  # matplotlib is slow to load
 
-    return to_svg(item)
+    return to_svg(Figure.from_dict(json.loads(figure)))
 
 
 def _embedded(figure: Figure) -> str:

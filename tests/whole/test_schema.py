@@ -26,6 +26,7 @@ def test_schemathesis_finds_no_server_error(full, live_server, tmp_path):
         *(sys.executable, "-m", "schemathesis.cli", "run", f"{live_server.url}/api/v1/schema/"),
         *("--header", f"Authorization: Token {token}", "--checks", "not_a_server_error"),
         *("--phases", "fuzzing", "--max-examples", EXAMPLES, "--seed", "1"),
+        *("--request-timeout", "120"),  # it looks for errors; speed is for the benchmarks
     ]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
