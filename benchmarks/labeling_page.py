@@ -8,7 +8,7 @@ from playwright.sync_api import Page, sync_playwright
 from benchmarks.installation import Installation
 from benchmarks.measure import show
 
-PRESSES = 24  # within one gate round
+PRESSES = 12  # twice, within one gate round
 READY = "#stage:not([data-assignment=''])[data-assignment]"
 # A task queued from an animation frame runs once that frame has been painted.
 TIME_TO_PAINT = """(labels) => new Promise((done) => {
@@ -36,16 +36,16 @@ def main() -> None:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         page.goto(link)
         page.get_by_role("link", name="Start training").click()
-        times = measure(page)
-    baseline = statistics.median(times[False])
-    show(
-        "Key to paint (target: 50 ms)",
-        ["what", "median ms", "slowest ms", "ratio"],
-        [
-            [name, statistics.median(values), max(values), statistics.median(values) / baseline]
-            for name, values in (("changed text", times[False]), ("next plot", times[True]))
-        ],
-    )
+        runs = {"training": measure(page)}  # a new demo trains its detectors on every core
+        while site.call("has_jobs", "demo"):
+            page.wait_for_timeout(1000)
+        runs["idle"] = measure(page)
+    rows = []
+    for workers, times in runs.items():
+        text, plot = statistics.median(times[False]), statistics.median(times[True])
+        rows.append([workers, plot, max(times[True]), text, plot / text])
+    columns = ["workers", "median ms", "slowest ms", "changed text, ms", "ratio"]
+    show("Key to the next plot (target: 50 ms)", columns, rows)
 
 
 if __name__ == "__main__":

@@ -122,6 +122,10 @@ def lstm_is_training(slug: str) -> bool:
     return states == [(triggers.LSTMS, "running", True)]
 
 
+def has_jobs(slug: str) -> bool:
+    return Study.objects.get(slug=slug).jobs.active().exists()
+
+
 def windows_by_raters(slug: str) -> dict[tuple[int, int], int]:
     """How many windows have each number of stored labels and of different raters."""
     pool = Study.objects.get(slug=slug).windows.filter(gold="").values("pk")

@@ -15,5 +15,10 @@ def press(page, label="cycling"):
     return assignment
 
 
+def sheet(page):
+    """The plot that can be seen. Using it fails if there are two."""
+    return page.locator("#plot > :visible")
+
+
 def plotted(page):
-    return page.evaluate("document.getElementById('plot').data[0].y")
+    return sheet(page).evaluate("(plot) => plot.data[0].y")

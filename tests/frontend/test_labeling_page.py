@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
@@ -6,7 +8,7 @@ from labeling import members
 from labeling.models import Assignment, Label, Member
 from labeling.models.window import pack
 from tests.factories import give, make_gold, make_member, make_study, take
-from tests.frontend.rater import on_screen, plotted, press
+from tests.frontend.rater import on_screen, plotted, press, sheet
 
 PAGE = "/studies/nsw/label/"
 ANSWERS = "**/api/v1/assignments/*/"
@@ -31,6 +33,33 @@ def test_keys_label_what_is_plotted_and_undo_supersedes(browse, ra):
     assert saved(page) == [(first, "cycling"), (first, "maybe"), (second, "not_cycling")]
     expect(page.locator("#done")).to_have_text("2")
     assert Label.objects.earliest("pk").seconds > 0.1
+
+
+def test_the_plot_on_show_is_the_one_that_a_key_labels(browse, ra):
+    page = browse(ra, PAGE)
+    page.wait_for_load_state("networkidle")
+    seen = set()
+    for key in "11u1uu11u11":
+        page.keyboard.press(key) if key == "u" else press(page)
+        window = Assignment.objects.get(pk=on_screen(page)).window
+        assert plotted(page) == window.series.tolist()
+        seen.add(tuple(plotted(page)))
+    assert len(seen) == 4
+
+
+def test_the_plot_drawn_ahead_follows_the_screen(browse, ra):
+    page = browse(ra, PAGE)
+    page.wait_for_load_state("networkidle")
+    press(page)
+    on_screen(page)
+    page.set_viewport_size({"width": 700, "height": 700})
+    page.emulate_media(color_scheme="dark")
+    width = re.compile(rf"^{int(page.locator('#plot').bounding_box()['width'])}\b")
+    light = "rgb(0, 114, 178)"
+    for _ in range(2):
+        expect(sheet(page).locator("svg").first).to_have_attribute("width", width)
+        expect(sheet(page).locator(".js-line")).not_to_have_css("stroke", light)
+        press(page)
 
 
 def test_the_next_plot_needs_no_request(browse, ra):
@@ -152,7 +181,7 @@ def test_noise_is_not_blown_up(browse, study, ra):
     study.windows.update(margin=pack([12.0, 12.2] * 45))
     page = browse(ra, PAGE)
     on_screen(page)
-    y_range = page.evaluate("document.getElementById('plot').layout.yaxis.range")
+    y_range = sheet(page).evaluate("(plot) => plot.layout.yaxis.range")
     assert y_range == pytest.approx([7.1, 17.1])
 
 

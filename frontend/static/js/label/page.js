@@ -2,6 +2,7 @@
 import { withId } from "../api.js";
 import { loadPlotly, onSchemeChange } from "../plotly.js";
 import { Deck } from "./deck.js";
+import { Easel } from "./easel.js";
 import { Outbox } from "./outbox.js";
 import { plot } from "./plot.js";
 import { showStatus } from "./status.js";
@@ -22,6 +23,7 @@ let done = settings.done;
 let shown, plotly, arming;
 let [armed, leaving, refusal] = [false, false, ""];
 
+const easel = new Easel(byId("plot"), (sheet, card) => plot(plotly, sheet, card.margin, settings));
 const outbox = new Outbox({
   prefix: settings.outbox,
   url: settings.answerUrl,
@@ -81,13 +83,19 @@ function show(card) {
   byId("revising").hidden = !earlier;
   byId("revising").textContent = `You said “${earlier?.lastChild.data.trim()}”. Choose again.`;
   if (!card) return;
-  plot(plotly, byId("plot"), card.margin, settings).then(() =>
+  easel.show(card).then(() =>
     requestAnimationFrame(() => {
       if (card !== shown) return;
       watch();
       arming = setTimeout(() => arm(true), GLANCE_MS);
+      setTimeout(drawAhead); // once this frame is painted, while keys are still ignored
     }),
   );
+}
+
+function drawAhead() {
+  const next = undone > 1 ? answered.at(1 - undone) : deck.cards[1 - undone];
+  if (next) easel.prepare(next);
 }
 
 function arm(ready) {
@@ -141,7 +149,7 @@ document.addEventListener("keydown", (event) => {
   if (action && !event.repeat) action();
 });
 addEventListener("beforeunload", (event) => outbox.waiting.length && event.preventDefault());
-onSchemeChange(() => shown && plot(plotly, byId("plot"), shown.margin, settings));
+onSchemeChange(() => easel.redraw());
 
 outbox.flush();
 deck.fill();
