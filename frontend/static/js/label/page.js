@@ -53,10 +53,16 @@ function leaveIfPhaseChanged() {
   }
 }
 
+// The card that is `ahead` answers away. Those stepped back over come before the deck's.
+function upcoming(ahead) {
+  const place = ahead - undone;
+  return place < 0 ? answered.at(place) : deck.cards[place];
+}
+
 function render() {
   leaveIfPhaseChanged();
   const isRefused = deck.failure?.status === 409;
-  const card = plotly && !leaving ? (undone ? answered.at(-undone) : deck.cards[0]) : undefined;
+  const card = plotly && !leaving ? upcoming(0) : undefined;
   // "Finished" is said only once everything is saved.
   const isIdle = !outbox.waiting.length && !leaving && ["finished", "leased"].includes(deck.reason);
   const waiting = isRefused ? "refused" : isIdle && !deck.cards.length ? deck.reason : "loading";
@@ -94,7 +100,7 @@ function show(card) {
 }
 
 function drawAhead() {
-  const next = undone > 1 ? answered.at(1 - undone) : deck.cards[1 - undone];
+  const next = upcoming(1);
   if (next) easel.prepare(next);
 }
 
