@@ -32,6 +32,20 @@ def _set_status(status: str, member: Member, by: User) -> Outcome:
     return _locked_out(members.set_status(member, status, by=by), by)
 
 
+def _remove(member: Member, by: User) -> Outcome:
+    unused = accounts.open_invitations(member.study)
+    for_admins = unused.filter(role=Member.Role.ADMIN).exists()
+    notes = [_set_status(Member.Status.REMOVED, member, by).message]
+    if for_admins:
+        notes.append(f"The unused invitations for admins have ended, in case {member} has one.")
+    if unused.exists():
+        notes.append(
+            f"Withdraw any invitation for an RA that {member} may have: it would let them in "
+            "under a new name."
+        )
+    return Outcome(" ".join(filter(None, notes)))
+
+
 def _set_role(role: str, member: Member, by: User) -> Outcome:
     return _locked_out(members.set_role(member, role, by=by), by)
 
@@ -66,7 +80,7 @@ def _reset(member: Member, by: User) -> Outcome:
 
 ACTIONS: dict[str, Callable[[Member, User], Outcome]] = {
     "pause": partial(_set_status, Member.Status.PAUSED),
-    "remove": partial(_set_status, Member.Status.REMOVED),
+    "remove": _remove,
     "resume": partial(_set_status, Member.Status.ACTIVE),
     "make_admin": partial(_set_role, Member.Role.ADMIN),
     "make_ra": partial(_set_role, Member.Role.RA),

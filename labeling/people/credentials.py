@@ -45,6 +45,15 @@ def after_link(user: User, *, issued_by: User | None) -> None:
             Keyholder.objects.create(user=user, admin_id=admin)
 
 
+def after_removal(member: Member) -> None:
+    """They may hold someone else's invitation, which would work under a new name.
+
+    Those for RAs stay: a whole class may be waiting to use them, and an RA sees only plots.
+    """
+    if _end(Invitation.valid().filter(study=member.study, role=Member.Role.ADMIN)):
+        audit.record(member.study, f"Ended the invitations for admins, as {member} left", by=None)
+
+
 def covers(admin: User, user: User) -> bool:
     """Whether taking over `user`'s account would give `admin` no rights that they lack."""
     administered = Member.objects.filter(Member.IN_CHARGE, user=admin).values("study")
@@ -83,5 +92,5 @@ def _memberships(user: User) -> QuerySet[Member]:
     return user.memberships.exclude(status=Member.Status.REMOVED)
 
 
-def _end(credentials: QuerySet[Any]) -> None:
-    credentials.filter(ended_at=None).update(ended_at=timezone.now())
+def _end(credentials: QuerySet[Any]) -> int:
+    return credentials.filter(ended_at=None).update(ended_at=timezone.now())

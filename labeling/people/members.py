@@ -104,6 +104,8 @@ def set_status(member: Member, status: str, *, by: User | None) -> list[User]:
         seats.release(member)
     verb = {"active": "Resumed", "paused": "Paused", "removed": "Removed"}[status]
     audit.record(member.study, f"{verb} {member}", by=by)
+    if status == Member.Status.REMOVED:
+        credentials.after_removal(member)
     return credentials.review(member.user)
 
 

@@ -202,6 +202,25 @@ def test_a_removed_member_needs_a_new_invitation(signed_in, admin, ra):
     assert power(client) == "labels"
 
 
+def test_a_removed_member_cannot_return_as_an_admin_under_a_new_name(signed_in, admin, anna):
+    for_admin, for_ra = (invite(signed_in(admin), role=role) for role in ("admin", "ra"))
+    page = manage(signed_in(admin), anna, "removed").text
+    assert "for admins have ended" in page and "Withdraw any invitation for an RA" in page
+    join(for_admin, "anna2")
+    join(for_ra, "newcomer")
+    assert str(admin.study.members.get(user__username__in=["anna2", "newcomer"])) == "newcomer"
+
+
+def test_an_admin_who_opens_a_password_link_stays_themselves(signed_in, admin, anna):
+    client = signed_in(admin)
+    link = reset_link(client, anna)
+    assert "This link is for anna" in client.get(link).text
+    client.post(link, {"new_password1": PASSWORD, "new_password2": PASSWORD})
+    assert client.session["_auth_user_id"] == str(admin.user.pk)
+    assert power(with_password("anna")) == "-"
+    assert power(through(link)) == "writes"
+
+
 def test_no_password_link_for_oneself_or_a_removed_member(signed_in, admin, ra):
     manage(signed_in(admin), ra, "removed")
     assert [reset_link(signed_in(admin), member) for member in (admin, ra)] == [None, None]

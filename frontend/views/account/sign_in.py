@@ -68,6 +68,9 @@ def reset(request: HttpRequest, key: str) -> HttpResponse:
     link = SignInLink.matching(key).first()
     if link is None:
         return _spent(request, "Ask your study's admin for a new one.")
+    if request.user.is_authenticated and request.user != link.user:
+        # Most likely the admin who made it, and who would be choosing the other's password.
+        return render(request, "account/reset.html", {"name": link.user.username}, status=403)
     form = SetPasswordForm(link.user, request.POST or None)
     if form.is_valid():
         try:
