@@ -7,7 +7,6 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 import environ
-import platformdirs
 from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 
@@ -15,7 +14,7 @@ from edgeworth import environment
 from edgeworth.home import secret_key
 from jobs import system
 
-_home = environment.text("EDGEWORTH_HOME", platformdirs.user_data_dir("edgeworth", appauthor=False))
+_home = environment.text("EDGEWORTH_HOME") or system.usual_home()
 EDGEWORTH_HOME = Path(_home).expanduser().resolve()
 EDGEWORTH_URL = environment.url("EDGEWORTH_URL", "https", "http").rstrip("/")
 DATABASE_URL = environment.url("DATABASE_URL", "postgresql", "postgres")

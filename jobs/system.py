@@ -11,10 +11,12 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
+
+T = TypeVar("T")
 
 LIKE_WINDOWS = sys.platform == "win32" or os.environ.get("EDGEWORTH_PORTABLE") == "1"
 # macOS can fork too, but its own libraries then crash in the child.
@@ -27,6 +29,27 @@ else:
     STOP_SIGNALS = [signal.SIGTERM, signal.SIGHUP]
 BUSY_SECONDS = 2  # a virus scanner opens each new file for a moment
 _DEVICES = re.compile(r"(con(in\$|out\$)?|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
+
+
+def usual_home() -> Path:
+    if sys.platform == "win32":
+        # Not AppData. The Microsoft Store's Python keeps what it writes there to itself, so that
+        # the next Python finds no labels, and uninstalling it deletes them.
+        return Path.home() / ".edgeworth"
+    import platformdirs  # commands on files have no home
+
+    return Path(platformdirs.user_data_dir("edgeworth"))
+
+
+def allow_open_files(count: int) -> None:
+    """macOS starts a process with room for 256."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < count:  # no limit is -1 on Linux
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (count, hard))
 
 
 def start_apart(command: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:
@@ -86,16 +109,20 @@ def check_replaceable(path: Path) -> None:
 
 
 def replace(draft: Path, path: Path) -> None:
-    deadline = time.monotonic() + BUSY_SECONDS * LIKE_WINDOWS
     with _explaining_refusal(path):
-        while True:
-            try:
-                draft.replace(path)
-                return
-            except PermissionError:
-                if time.monotonic() >= deadline:
-                    raise
-                time.sleep(0.1)
+        patiently(lambda: draft.replace(path))
+
+
+def patiently(action: Callable[[], T], seconds: float = BUSY_SECONDS) -> T:
+    """Try again while Windows refuses a file that another process holds."""
+    deadline = time.monotonic() + seconds * LIKE_WINDOWS
+    while True:
+        try:
+            return action()
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.1)
 
 
 @contextmanager

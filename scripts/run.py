@@ -69,7 +69,17 @@ def setup(requirements: str = "requirements.txt") -> None:
     quickly = succeeds([*pip, "uv"]) and succeeds([*uv, *what], env=for_uv, **QUIET)
     if not (quickly or succeeds([*pip, *what])):
         sys.exit("The installation failed. The messages above say why.")
+    spell_out_paths(VENV)
     stamp.write_bytes(wanted)
+
+
+def spell_out_paths(venv: Path) -> None:
+    """The install names the clone in UTF-8, which Python 3.11 reads in Windows' code page."""
+    for pattern in ("Lib", "lib/python*"):
+        for file in venv.glob(f"{pattern}/site-packages/*edgeworth*.pth"):
+            if not (text := file.read_text("utf-8")).isascii():
+                paths = sorted(set(text.splitlines()))
+                file.write_text(f"import sys; sys.path += {paths!a}\n", "ascii")
 
 
 def start(*arguments: str) -> None:

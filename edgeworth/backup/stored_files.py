@@ -32,7 +32,8 @@ class StoredFiles:
     @contextmanager
     def replacing(self) -> Iterator[None]:
         """Write the backup's files, and put back what was there unless the block ends well."""
-        with TemporaryDirectory(dir=settings.EDGEWORTH_HOME) as spare, ExitStack() as undo:
+        scratch = TemporaryDirectory(dir=settings.EDGEWORTH_HOME, ignore_cleanup_errors=True)
+        with scratch as spare, ExitStack() as undo:
             for name in self.missing:
                 undo.callback(default_storage.delete, name)
                 self._unpack(name)

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, is_zipfile
 
+from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import connection, transaction
 from django.utils import timezone
@@ -18,6 +19,7 @@ from jobs import system
 from jobs.engine import files
 
 ATTEMPTS = 5
+WRITING_SECONDS = 120  # for the largest upload to be stored
 REPORT_EVERY = 1000  # rows
 
 
@@ -91,11 +93,20 @@ def _snapshot() -> Iterator[None]:
 
 def _add_file(packed: ZipFile, name: str) -> str:
     try:
-        file = default_storage.open(name)
+        file = system.patiently(lambda: _readable(name), WRITING_SECONDS)
     except FileNotFoundError as error:
         raise FileVanished from error
     with file:
         return archive.add(packed, archive.file_entry(name), file.chunks())
+
+
+def _readable(name: str) -> "File[bytes]":
+    """Django locks a file while it writes it, which on Windows stops readers too."""
+    with ExitStack() as on_failure:
+        file = on_failure.enter_context(default_storage.open(name))
+        file.read(1)  # `chunks` starts from the beginning
+        on_failure.pop_all()
+    return file
 
 
 def _add_tables(

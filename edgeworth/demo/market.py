@@ -72,7 +72,7 @@ def import_into(study: Study, reports: pl.DataFrame) -> None:
         for district in range(DISTRICTS)
     ]
     StationState.objects.create(study=study, table=table, table_name="the simulated towns")
-    with TemporaryDirectory(prefix="edgeworth-") as folder:
+    with TemporaryDirectory(prefix="edgeworth-", ignore_cleanup_errors=True) as folder:
         path = Path(folder) / "simulated-prices.parquet"
         reports.write_parquet(path)
         start.import_here(

@@ -9,7 +9,10 @@ from cheroot import server, wsgi
 from django.core.handlers.wsgi import WSGIHandler
 from django.core.management.base import CommandError
 
+from jobs import system
+
 THREADS = 32  # a connection that a browser opens in advance takes one
+OPEN_FILES = 4096  # waiting connections, and each thread's database
 MEGABYTE = 2**20
 MOST_DISCARDED = 64 * MEGABYTE
 
@@ -52,6 +55,7 @@ def run(bind: str) -> None:
     host, _, port = bind.rpartition(":")
     if not (host and port.isdecimal() and int(port) < 2**16):
         raise CommandError(f"--bind must be like 127.0.0.1:8000, not {bind}.")
+    system.allow_open_files(OPEN_FILES)
     address = (host.strip("[]"), int(port))
     site = Server(address, WSGIHandler(), THREADS, "Edgeworth", request_queue_size=1024, timeout=60)
     site.safe_start()

@@ -3,6 +3,7 @@
 import os
 import tempfile
 import weakref
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
@@ -17,7 +18,7 @@ class RestingFile(UploadedFile):
 
     def __init__(self, **details: Any) -> None:
         handle, self._path = tempfile.mkstemp(".upload", dir=settings.FILE_UPLOAD_TEMP_DIR)
-        self._delete = weakref.finalize(self, Path(self._path).unlink, missing_ok=True)
+        self._delete = weakref.finalize(self, _discard, Path(self._path))
         super().__init__(os.fdopen(handle, "w+b"), **details)
 
     @cached_property
@@ -37,6 +38,11 @@ class RestingFile(UploadedFile):
             self.rest()  # first, since Windows deletes no open file
         finally:
             self._delete()
+
+
+def _discard(path: Path) -> None:
+    with suppress(OSError):  # it was moved, or on Windows a virus scanner holds it
+        path.unlink()
 
 
 class RestingFileHandler(FileUploadHandler):

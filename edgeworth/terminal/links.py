@@ -16,14 +16,14 @@ def _last_served() -> Path:
 
 
 def remember_address(address: str) -> None:
-    _last_served().write_text(address)
+    _last_served().write_text(address, "utf-8")
 
 
 def site_address() -> str:
     if settings.EDGEWORTH_URL:
         return settings.EDGEWORTH_URL
     path = _last_served()
-    return path.read_text() if path.exists() else f"http://127.0.0.1:{DEFAULT_PORT}"
+    return path.read_text("utf-8") if path.exists() else f"http://127.0.0.1:{DEFAULT_PORT}"
 
 
 def sign_in_url(user: User) -> str:

@@ -17,7 +17,7 @@ def of_study(study: Study, watch: Callable[[str], object]) -> dict[str, str]:
     record = f"{files.folder(study)}/checksums.json"
     known: dict[str, str] = {}
     # Another process may be writing it. Then the files are only read again.
-    with suppress(FileNotFoundError, ValueError), default_storage.open(record) as file:
+    with suppress(OSError, ValueError), default_storage.open(record) as file:
         known = json.load(file)
     found = {}
     for listed in study.imports.exclude(imported_at=None).values_list("files", flat=True):

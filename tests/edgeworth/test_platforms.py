@@ -3,21 +3,30 @@
 import http.client
 import os
 import re
+import runpy
 import signal
 import subprocess
 import sys
+import venv
 from contextlib import closing
 from pathlib import Path
+from zipfile import ZipFile
 
 import psutil
 import pytest
 import requests
+from django.core.files import File
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.core.management import call_command
 from django.db import connection
 
+from edgeworth.server import threaded
+from edgeworth.server.upload_handler import RestingFile
 from edgeworth.whole_files import replacing
 from jobs import system
 from jobs.engine import files
-from tests.processes import Site
+from tests.processes import ROOT, Site
 from tests.waiting import are_gone, wait_for
 
 
@@ -146,3 +155,56 @@ def test_a_stored_file_that_is_being_read_fails_no_deletion(settings, monkeypatc
     monkeypatch.setattr(os, "remove", refusing(1, os.remove))
     files.delete_folder("old")
     assert (len(list(folder.iterdir())), "could not be deleted" in caplog.text) == (1, True)
+
+
+def test_a_backup_waits_for_a_file_that_is_being_written(
+    like_windows, transactional_db, tmp_path, monkeypatch
+):
+    name = default_storage.save("studies/1/uploads/new", ContentFile(b"prices"))
+    monkeypatch.setattr(File, "read", refusing(2, lambda self, size: self.file.read(size)))
+    call_command("backup", tmp_path / "backup.zip")
+    with ZipFile(tmp_path / "backup.zip") as packed:
+        assert packed.read(f"files/{name}") == b"prices"
+
+
+def test_an_upload_that_a_virus_scanner_holds_is_stored(settings, tmp_path, monkeypatch):
+    settings.FILE_UPLOAD_TEMP_DIR = tmp_path
+    monkeypatch.setattr(os, "rename", refusing(1, None))
+    monkeypatch.setattr(Path, "unlink", refusing(1, None))
+    with closing(RestingFile(name="prices.csv")) as upload:
+        upload.write(b"prices")
+        upload.rest()
+        name = default_storage.save("new", upload)
+    assert (settings.MEDIA_ROOT / name).read_bytes() == b"prices"
+
+
+def test_windows_keeps_the_data_where_no_python_takes_it_along(monkeypatch):
+    with monkeypatch.context() as windows:
+        windows.setattr(sys, "platform", "win32")
+        home = system.usual_home()
+    assert home == Path.home() / ".edgeworth"
+
+
+def test_the_web_server_outgrows_the_open_files_of_macos(monkeypatch):
+    resource = pytest.importorskip("resource")
+    before = resource.getrlimit(resource.RLIMIT_NOFILE)
+    monkeypatch.setattr(threaded.Server, "safe_start", lambda self: None)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (256, before[1]))
+    try:
+        threaded.run("127.0.0.1:0")
+        room, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, before)
+    assert room > threaded.Server.keep_alive_conn_limit + 3 * threaded.THREADS
+
+
+def test_a_clone_is_found_under_any_name_in_any_code_page(tmp_path):
+    (clone := tmp_path / "J\u00fcrgen").mkdir()
+    (clone / "ours.py").touch()
+    made = venv.EnvBuilder(symlinks=sys.platform != "win32")
+    made.create(folder := tmp_path / "venv")
+    (packages,) = folder.glob("[Ll]ib/**/site-packages")
+    (packages / "_editable_impl_edgeworth.pth").write_text(f"{clone}\n{clone}", "utf-8")
+    runpy.run_path(str(ROOT / "scripts" / "run.py"))["spell_out_paths"](folder)
+    command = [made.ensure_directories(folder).env_exe, "-X", "utf8", "-c", "import ours"]
+    subprocess.run(command, env=os.environ | {"LC_ALL": "C"}, check=True)

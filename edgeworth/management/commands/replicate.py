@@ -34,7 +34,7 @@ class Command(FileCommand):
         methods = method_options.chosen_methods(options["methods"])
         if not any(method in table.accuracy for table in TABLES.values() for method in methods):
             raise CommandError("None of those methods is in the paper's tables.")
-        with tempfile.TemporaryDirectory() as scratch:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             folder = source if source.is_dir() else _unpack(source, Path(scratch))
             found = {m: folder / name for m, name in FILES.items() if (folder / name).is_file()}
             if not found:
