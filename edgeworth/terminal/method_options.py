@@ -82,9 +82,13 @@ def chosen_methods(text: str) -> list[str]:
 
 
 def method_params(method: str, options: dict[str, Any]) -> dict[str, Any]:
-    from detection.registry import LSTM_METHODS
+    from detection.registry import LSTM_METHODS, why_no_lstms
 
-    return {key: options[key] for key in ("recipe", "epochs") if method in LSTM_METHODS}
+    if method not in LSTM_METHODS:
+        return {}
+    if reason := why_no_lstms():
+        raise ValueError(reason)
+    return {key: options[key] for key in ("recipe", "epochs")}
 
 
 def protocol_arguments(methods: list[str], options: dict[str, Any]) -> dict[str, Any]:

@@ -5,13 +5,14 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from detection.registry import LSTM_METHODS, why_no_lstms
 from jobs import imports
 from jobs.detectors import triggers as training
 from jobs.detectors import versions
 from jobs.engine import dispatch
 from jobs.models.job import Job, Queue
 from jobs.models.results import Classification, ResultSettings
-from jobs.results import classifications, overview
+from jobs.results import CURVE_CHOICES, classifications, overview
 from jobs.results.detector_names import BUILTIN
 from jobs.stations import refresh as stations
 from jobs.stations.cycles import triggers as cycles
@@ -149,6 +150,11 @@ def remove(classification: Classification, *, by: User | None) -> None:
     classifications.delete(classification)
 
 
+def curve_choices() -> list[str]:
+    """The methods whose learning curves this installation can draw."""
+    return [name for name in CURVE_CHOICES if not (name in LSTM_METHODS and why_no_lstms())]
+
+
 @transaction.atomic
 def draw_curves(
     study: Study,
@@ -158,6 +164,8 @@ def draw_curves(
     cost_per_window: float | None = None,
     by: User | None,
 ) -> Job:
+    if set(methods) & set(LSTM_METHODS) and (reason := why_no_lstms()):
+        raise Refused(reason, code="no_tensorflow")
     cycling, others = training.count_targets(dataset.random_sample(study))
     if cycling + others < FEWEST_FOR_CURVES or not (cycling and others):
         raise Refused(

@@ -3,6 +3,7 @@ import io
 from datetime import date
 
 import pytest
+from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.models import Q
 from django.test.utils import CaptureQueriesContext
@@ -166,17 +167,27 @@ def test_an_admin_retrains_rolls_back_and_evaluates(version, admin, browse, run_
 
 
 def test_without_tensorflow_the_lstms_are_left_out_and_say_why(
-    study, version, admin, api, signed_in, monkeypatch, capsys
+    study, version, admin, api, signed_in, monkeypatch, capsys, tmp_path
 ):
     monkeypatch.setattr("detection.registry.find_spec", lambda name: None)
     monkeypatch.setattr(triggers, "FIRST_LSTMS", 10)
     triggers.start_due(study)
     assert not study.jobs.active().exists()
-    for page, offer in ("detectors", "Train the LSTMs now"), ("evaluate", "5 splits"):
-        text = signed_in(admin).get(url(page)).text
+    for page, offer in (
+        (url("detectors"), "Train the LSTMs now"),
+        (url("evaluate"), "5 splits"),
+        (url("learning-curves"), "e_lstm"),
+    ):
+        text = signed_in(admin).get(page).text
         assert "needs TensorFlow" in text
         assert offer not in text
-    for path, body in ("detectors/retrain", {"lstms": True}), ("evaluations", {"lstm_splits": 1}):
+    for path, body in (
+        ("detectors/retrain", {"lstms": True}),
+        ("evaluations", {"lstm_splits": 1}),
+        ("results/curves", {"methods": ["nmc", "lstm"]}),
+    ):
         assert api(admin).post(f"{API}/{path}/", body).json()["error"]["code"] == "no_tensorflow"
     assert chosen_methods("all") == chosen_methods("fast")
     assert "The LSTMs are left out" in capsys.readouterr().err
+    with pytest.raises(CommandError, match="TensorFlow, which is not installed"):
+        call_command("train", "unread.json", method="lstm", output=tmp_path / "lstm.detector")

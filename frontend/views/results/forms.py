@@ -2,8 +2,9 @@
 
 from django import forms
 
+from jobs.detectors.triggers import lstms_lack
 from jobs.models.results import ResultSettings
-from jobs.results import CURVE_CHOICES, CURVE_METHODS, CURVE_SPLITS
+from jobs.results import CURVE_METHODS, CURVE_SPLITS, triggers
 from jobs.results.registry import ANALYSES
 from labeling.models import Study
 
@@ -37,7 +38,7 @@ def explain_units(form: forms.BaseForm, study: Study) -> None:
 
 class CurvesForm(forms.Form):
     methods = forms.MultipleChoiceField(
-        choices=[(method, method) for method in CURVE_CHOICES],
+        choices=lambda: [(method, method) for method in triggers.curve_choices()],
         initial=CURVE_METHODS,
         widget=forms.CheckboxSelectMultiple,
     )
@@ -51,6 +52,10 @@ class CurvesForm(forms.Form):
         required=False,
         help_text="Leave it empty to work it out from the study's wage.",
     )
+
+    @property
+    def about_lstms(self) -> str:
+        return lstms_lack() or "The two LSTMs add many minutes."
 
 
 class CovariatesForm(forms.Form):
