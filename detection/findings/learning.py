@@ -54,7 +54,7 @@ class LearningCurve:
         change = (
             f"Doubling the training windows from {self.points[-3].windows:,} to "
             f"{self.points[-1].windows:,} changed the accuracy of {self.method} by "
-            f"{self.last_gain:+.1f} points on average "
+            f"{self.last_gain:+z.1f} points on average "
             f"(give or take {2 * self.last_gain_error:.1f})."
         )
         if self.last_gain + 2 * self.last_gain_error < WORTHWHILE:

@@ -39,7 +39,7 @@ def draw_curves(run: Run) -> None:
         curves.append(
             learning_curve(protocol, method, splits=splits, cost_per_window=each, advance=advance)
         )
-    section = learning_section(curves, seed=seed, cost_source=source)
+    section = learning_section(curves, seed=seed, cost_source=source, currency=study.wage_currency)
     described = f"{', '.join(methods)}; {changes} changes; {splits} splits; seed {seed}"
     found = findings.of_sections(study, [section], basis, [["Learning curves", described]])
     with run.finishing() as result:

@@ -150,7 +150,8 @@ def _labels(study: Study, agreement: Sequence[Measured]) -> str:
     if found["gold"]:
         given = study.assignments.answered().filter(kind=Assignment.Kind.GOLD)
         people = given.values("member").distinct().count()
-        who = f"{people} researchers" if people > 1 else "One researcher"
+        researcher = "simulated " * study.simulated + "researcher"
+        who = f"{people} {researcher}s" if people > 1 else f"One {researcher}"
         said.append(
             f"{who} labelled {'a further ' * bool(said)}{found['gold']:,} randomly drawn windows "
             "from their plots, once each; a maybe counted as not cycling."

@@ -42,8 +42,10 @@ def warnings(classification: Classification, model: Detector) -> list[str]:
         found.append(mismatch)
     share = classification.share or 0
     if classification.window_count >= FEWEST and not 1 - NEARLY_ALL < share < NEARLY_ALL:
+        is_builtin = classification.source == detector_names.BUILTIN
+        name = "built-in detector" if is_builtin else f"detector {classification}"
         found.append(
-            f"The detector {classification} gives nearly every window the same answer "
+            f"The {name} gives nearly every window the same answer "
             f"({share:.1%} cycling). Either the market is that uniform, or the detector does not "
             "suit it."
         )

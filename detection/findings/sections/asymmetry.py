@@ -72,10 +72,11 @@ def asymmetry_section(
     counts = ", ".join(f"{n:,} {'is' if n == 1 else 'are'} {kind}" for kind, n in sizes.items())
     windows = f"{cycles:,} window{'s' * (cycles != 1)}"
     counts = counts.replace("edgeworth", "Edgeworth-type")
+    said = f"Of the {windows} that {answers.title} finds cycling, {counts}."
     return Section(
         "asymmetry",
         "Asymmetry",
-        [f"Of the {windows} that {answers.title} finds cycling, {counts}."],
+        [said if cycles else f"By {answers.title}, there is no cycle to tell the kind of."],
         [f"{text} (Edgeworth cycles only.)" for text in sign_warnings(edgeworth, panel.noun)],
         [
             Table(

@@ -113,6 +113,6 @@ def _summary(found: NearbyEffect | None, step: str) -> str:
     if effect.low > 0:
         verdict = "Rivals that watch each other's prices do this: it does not show an agreement."
     return (
-        f"{said} Nearness adds {100 * effect.estimate:+.1f} points (95% interval "
+        f"{said} Nearness adds {100 * effect.estimate:+z.1f} points (95% interval "
         f"{100 * effect.low:+.1f} to {100 * effect.high:+.1f}). {verdict}"
     )

@@ -70,6 +70,9 @@ def regression_section(
     columns = [("Controls", TEXT), *ESTIMATE, *SIZE]
     tables = [Table("regression", title, columns, rows, [*notes, "Each row adds to the last."])]
     summary = ["The effect of cycling cannot be estimated from these windows."]
+    if answers.cycling.all() or not answers.cycling.any():  # one reason, and not one for each row
+        warnings = []
+        summary[0] += f" {'All' if answers.cycling.all() else 'None'} of them cycle."
     if fitted:
         last, fit = list(fitted.items())[-1]
         summary = _summary(fit, panel, controlled=last != "None")

@@ -82,6 +82,13 @@ def test_every_section_is_plain_json_whatever_the_windows(data, cycling):
         assert all(table.to_latex() for table in section.tables)
 
 
+def test_a_market_with_no_cycle_is_told_so_once():
+    found = {section.key: section for section in sections(panel(), answers(ROW < 0))}
+    assert "no cycle" in found["asymmetry"].summary[0]
+    assert "None of them cycle" in found["regression"].summary[0]
+    assert not found["regression"].warnings
+
+
 def test_retail_and_simulated_data_are_named_on_every_table_and_figure():
     for section in sections(panel(has_margin=False), answers()):
         assert "margin" not in " ".join([section.title, *section.summary]).lower()

@@ -119,6 +119,7 @@ def test_learning_curves_use_random_windows_and_the_studys_wage(study, trained, 
     row = table(study, "learning", "learning-accuracy")["80%"]
     assert (row["Windows"], row["Cost"]) == (80, pytest.approx(80 * 3 * 25 / 3600 * 13.5))
     assert changes(study, "learning") == []
+    assert study.findings.get(key="learning").content["summary"][-1].endswith("about USD 28.")
 
 
 def test_the_report_has_the_latest_evaluation(study, trained, compute, run_jobs):
