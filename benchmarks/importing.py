@@ -72,14 +72,15 @@ def measure(count: int, folder: Path) -> list[Any]:
     slug = f"import-{count}"
     begin_import(slug, POOL, "pool", folder).wait()
     before = label_while(slug, lambda done: done < 20)
+    process, start = begin_import(slug, 1, "alone", folder), time.perf_counter()
+    label_while(slug, lambda _: process.poll() is None)
+    start_up = time.perf_counter() - start
     process, start = begin_import(slug, count, "new", folder), time.perf_counter()
-    used = sum(os.times()[2:4])
     waits = label_while(slug, lambda _: process.poll() is None)
-    used = sum(os.times()[2:4]) - used
     taken = time.perf_counter() - start
-    assert Study.objects.get(slug=slug).windows.count() == POOL + count
+    assert Study.objects.get(slug=slug).windows.count() == POOL + 1 + count
     quantiles = [float(q) for q in (np.median(before), *np.percentile(waits, [50, 99, 100]))]
-    return [f"{count:,}", taken, 1e6 * taken / count, 1e6 * used / count, len(waits), *quantiles]
+    return [f"{count:,}", taken, 1e6 * (taken - start_up) / count, len(waits), *quantiles]
 
 
 if __name__ == "__main__":
@@ -100,7 +101,7 @@ if __name__ == "__main__":
 
         make_ready(say=print)
         results = [measure(count, Path(scratch)) for count in arguments.windows]
-    columns = ["windows", "seconds", "µs a window", "× the first", "CPU µs a window"]
+    columns = ["windows", "seconds", "µs a window, less the command's start", "× the first"]
     columns += ["labels meanwhile", "ms a label, before", "during: median", "99%", "most"]
     rows = [[*row[:3], row[2] / results[0][2], *row[3:]] for row in results]
     show("Import, with an RA at work", columns, rows)

@@ -9,6 +9,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import closing, contextmanager
+from datetime import date
 from itertools import islice
 
 import numpy as np
@@ -25,6 +26,8 @@ from labeling.windows.rows import NewWindow, insert
 Fence = Callable[[], None]  # called in each transaction; raises if this import must not write
 BATCH = 500
 BATCH_STEPS = 100_000  # of prices; and a label counts for as much as 200 of them
+WINDOWS_A_BATCH = 20_000  # for so many in the study, a commit takes one batch more
+MOST_BATCHES = 10  # labels wait while a commit is written
 SPAN_SAMPLE = 5000
 USUAL_SPAN = 10.0
 CHANGING = ("added", "updated", "described", "labelled", "removed", "retired")
@@ -79,6 +82,8 @@ class Addition:
         self.raters_at_start = study.raters_per_window
         self.label_counts: Counter[int] = Counter()
         self.ranges: list[float] = []
+        self.unwritten: list[list[NewWindow]] = []
+        self.unwritten_keys: set[tuple[str, date]] = set()
 
     def close(self) -> None:
         self.waiting.file.close()
@@ -89,11 +94,16 @@ class Addition:
             self.label_counts.update(len(new.labels) for new in batch)
             if len(self.ranges) < SPAN_SAMPLE:
                 self.ranges += [np.ptp(w.price if w.margin is None else w.margin) for w in batch]
-            fresh = self._set_aside_known(batch)
-            if fresh:
-                with briefly(self.fence):
-                    insert(self.study, fresh, batch=self.study.batches + 1, source=self.source)
+            keys = {(new.uuid, new.start_date) for new in batch}
+            is_slow = any(new.labels for new in batch)  # so it gets a commit to itself
+            if is_slow or not keys.isdisjoint(self.unwritten_keys):  # a repeat must find its twin
+                self._write()
+            if fresh := self._set_aside_known(batch):
+                self.unwritten.append(fresh)
+                self.unwritten_keys |= keys
                 self.outcome.counts["added"] += len(fresh)
+            if is_slow or len(self.unwritten) >= self._batches_a_commit():
+                self._write()
 
     @property
     def has_many_revisions(self) -> bool:
@@ -109,6 +119,7 @@ class Addition:
     def publish(self, outdated: Collection[int] = ()) -> None:
         """`outdated` has the ids of windows that the study's reports no longer give."""
         study, counts = self.study, self.outcome.counts
+        self._write()
         for revised in self.waiting if self.waiting.count else ():
             revisions.apply(study, revised, self.outcome, self.source)
         revisions.retire(outdated, self.outcome, self.source)
@@ -129,6 +140,18 @@ class Addition:
             study.save(update_fields=["batches", "window_count", *self.trace.settings])
             study.members.update(cursor=0)  # new windows fall anywhere in the random order
             self.trace.batch = study.batches
+
+    def _batches_a_commit(self) -> int:
+        """A commit rewrites pages all over the random order's indexes, so it grows with them."""
+        size = self.study.window_count + self.outcome.counts["added"]
+        return min(MOST_BATCHES, 1 + size // WINDOWS_A_BATCH)
+
+    def _write(self) -> None:
+        if self.unwritten:
+            with briefly(self.fence):
+                for fresh in self.unwritten:
+                    insert(self.study, fresh, batch=self.study.batches + 1, source=self.source)
+        self.unwritten, self.unwritten_keys = [], set()
 
     def _validate_grid(self, batch: list[NewWindow], step: str) -> None:
         study, has_margin = self.study, batch[0].margin is not None

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -83,7 +84,7 @@ def insert_labels(
 
 
 def _insert_unlabelled(template: Window, windows: Sequence[NewWindow]) -> None:
-    """One plain INSERT. `bulk_create` spends most of its time building the same statement."""
+    """A plain INSERT. `bulk_create` spends most of its time building the same statement."""
     if not windows:
         return
     fields = [
@@ -94,14 +95,16 @@ def _insert_unlabelled(template: Window, windows: Sequence[NewWindow]) -> None:
     usual = {
         f.attname: f.get_db_prep_save(getattr(template, f.attname), connection) for f in fields
     }
-    values: list[Any] = []
+    rows: list[list[Any]] = []
     for window in windows:
         own = {"start_date": window.start_date.isoformat(), "position": random_position()}
-        values.extend((usual | window.columns() | own).values())
+        rows.append(list((usual | window.columns() | own).values()))
     quote = connection.ops.quote_name
     columns = ", ".join(quote(str(field.column)) for field in fields)
-    rows = ", ".join([f"({', '.join(['%s'] * len(fields))})"] * len(windows))
+    into = f"INSERT INTO {quote(Window._meta.db_table)} ({columns}) VALUES "
+    row = f"({', '.join(['%s'] * len(fields))})"
     with connection.cursor() as cursor:
-        cursor.execute(
-            f"INSERT INTO {quote(Window._meta.db_table)} ({columns}) VALUES {rows}", values
-        )
+        if connection.vendor == "sqlite":  # a long statement would copy each page to a journal
+            cursor.executemany(into + row, rows)
+        else:
+            cursor.execute(into + ", ".join([row] * len(rows)), list(chain.from_iterable(rows)))
