@@ -1,6 +1,7 @@
 """The network as Keras layers, and its output computed in TensorFlow by the staggered route."""
 
 import os
+from functools import cache
 
 import numpy as np
 from numpy.random import Generator
@@ -25,6 +26,7 @@ except ImportError as error:
 __all__ = ["build", "can_compile", "keras", "staggered_logits", "tf"]
 
 
+@cache
 def can_compile() -> bool:
     """Whether this TensorFlow has a working XLA, which not every system's build has had."""
     try:
