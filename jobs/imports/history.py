@@ -12,8 +12,11 @@ import pricefiles
 from jobs.engine import files
 from labeling.models import Study
 
+Manifest = dict[str, Any]
+GROWING = ("files", "joins")  # the entries of a manifest that lengthen with the history
 
-def manifest(study: Study) -> dict[str, Any] | None:
+
+def manifest(study: Study) -> Manifest | None:
     latest = study.imports.filter(manifest__isnull=False)
     return latest.values_list("manifest", flat=True).first()
 
@@ -33,6 +36,30 @@ def load(study: Study) -> pricefiles.Kept | None:
 def save(study: Study, name: str, path: Path) -> None:
     with path.open("rb") as stream:
         default_storage.save(f"{_folder(study)}/{name}", File(stream))
+
+
+def shortened(earlier: Manifest | None, later: Manifest | None) -> Manifest | None:
+    """`earlier` without the files and joins that `later` has too, and with those it `added`."""
+    if not (earlier and later):
+        return earlier
+    short: Manifest = earlier | {"added": {}}
+    for key in (key for key in GROWING if key in earlier and key in later):
+        before, after = earlier[key], later[key]
+        short[key] = {name: each for name, each in before.items() if after.get(name) != each}
+        short["added"][key] = [name for name in after if name not in before]
+    return short
+
+
+def restored(short: Manifest | None, later: Manifest | None) -> Manifest | None:
+    """The reverse of `shortened`. A manifest that was kept whole stays as it is."""
+    if not (short and later):
+        return short
+    whole = dict(short)
+    for key, added in whole.pop("added", {}).items():
+        whole[key] = later[key] | short[key]
+        for name in added:
+            del whole[key][name]
+    return whole
 
 
 def sweep(study: Study) -> None:

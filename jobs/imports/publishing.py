@@ -29,7 +29,8 @@ def record(
         earlier = study.imports.exclude(imported_at=None).order_by("-imported_at")
         paragraph = earlier.values_list("report__appendix", flat=True).first() or ""
         report["appendix"] = f"{paragraph} {report['appendix']}".strip()
-    found.earlier_manifest, found.trace = history.manifest(study), asdict(trace)
+    found.earlier_manifest = history.shortened(history.manifest(study), manifest)
+    found.trace = asdict(trace)
     study.imports.update(manifest=None)
     found.manifest, found.report, found.preview = manifest, report, None
     found.imported_at, found.undone_at = timezone.now(), None

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from jobs.engine import dispatch, files
-from jobs.imports import LANE, outcome, start
+from jobs.imports import LANE, history, outcome, start
 from jobs.models.detectors import Choice
 from jobs.models.imports import PriceImport
 from labeling import audit
@@ -61,7 +61,7 @@ def carry_out(found: PriceImport, *, by: User | None) -> None:
     """Call in a transaction, in the imports' lane."""
     study = found.study
     found.undo_report = outcome.of_undo(_reversal(found).carry_out())
-    earlier = found.earlier_manifest
+    earlier = history.restored(found.earlier_manifest, found.manifest)
     found.imported_at, found.undone_at = None, timezone.now()
     found.report = found.manifest = found.earlier_manifest = found.trace = None
     found.save()

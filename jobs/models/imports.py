@@ -35,7 +35,7 @@ class PriceImport(models.Model):
     # Names the study's kept reports. Only the latest import has one.
     manifest = models.JSONField(null=True)
 
-    # For an undo: the manifest that it replaced, and a `labeling.windows.reversal.Trace`.
+    # For an undo: the manifest that it replaced, `history.shortened`, and a `reversal.Trace`.
     earlier_manifest = models.JSONField(null=True)
     trace = models.JSONField(null=True)
     # An undone import is again some files on their way, with the report of its undoing.

@@ -56,6 +56,26 @@ def test_imports_are_undone_latest_first(study, bring, take_back, right, wrong, 
     assert bring(right, days=30)["added"] == 6
 
 
+@pytest.mark.parametrize("kept_whole", [False, True])
+def test_an_import_keeps_only_the_names_that_it_replaced(
+    study, bring, take_back, tmp_path, kept_whole
+):
+    manifests = []
+    for days in (range(90), range(90, 99), range(99, 110)):
+        manifests.append(history.manifest(study))
+        bring(own_csv(tmp_path / f"{days.stop}.csv", daily_rows(days)))
+    kept = undo.latest(study).earlier_manifest["files"]
+    assert [part for part in kept if part.startswith("week")] == ["week-2024-04-08"]
+    if kept_whole:  # as before they were shortened
+        study.imports.filter(pk=undo.latest(study).pk).update(earlier_manifest=manifests[-1])
+    for before in reversed(manifests[1:]):
+        take_back()
+        assert history.manifest(study) == before
+        stored = {name.split("/")[-1] for name in files.under(f"studies/{study.pk}/reports")}
+        assert stored >= set(before["files"].values())
+    assert stored == set(before["files"].values())
+
+
 def test_margins_are_taken_back_with_the_windows_that_they_cost(study, bring, take_back, tmp_path):
     bring(own_csv(tmp_path / "p.csv", daily_rows(range(60))), days=30)
     before = state(study)
