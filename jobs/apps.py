@@ -4,11 +4,14 @@ from django.apps import AppConfig
 from django.db import transaction
 from django.db.models.signals import pre_delete
 
+from jobs import system
+
 
 class JobsConfig(AppConfig):
     name = "jobs"
 
     def ready(self) -> None:
+        system.limit_heaps()
         pre_delete.connect(_delete_files, sender="labeling.Study")
 
 

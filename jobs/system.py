@@ -27,6 +27,7 @@ if sys.platform == "win32":
     STOP_SIGNALS = [signal.SIGTERM, signal.SIGBREAK]
 else:
     STOP_SIGNALS = [signal.SIGTERM, signal.SIGHUP]
+M_ARENA_MAX = -8  # in malloc.h
 BUSY_SECONDS = 2  # a virus scanner opens each new file for a moment
 _DEVICES = re.compile(r"(con(in\$|out\$)?|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 
@@ -50,6 +51,19 @@ def allow_open_files(count: int) -> None:
         if 0 <= soft < count:  # no limit is -1 on Linux
             with suppress(ValueError, OSError):
                 resource.setrlimit(resource.RLIMIT_NOFILE, (count, hard))
+
+
+def limit_heaps() -> None:
+    """One for each core. Call it before threads start.
+
+    glibc makes up to eight a core. Each job's threads land on other ones, and each keeps the most
+    that it ever held, so a worker would swell for years.
+    """
+    if sys.platform == "linux" and "MALLOC_ARENA_MAX" not in os.environ:
+        import ctypes
+
+        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):  # musl has none
+            mallopt(M_ARENA_MAX, len(os.sched_getaffinity(0)))
 
 
 def start_apart(command: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:

@@ -2,6 +2,7 @@
 
 import http.client
 import os
+import platform
 import re
 import runpy
 import signal
@@ -208,3 +209,22 @@ def test_a_clone_is_found_under_any_name_in_any_code_page(tmp_path):
     runpy.run_path(str(ROOT / "scripts" / "run.py"))["spell_out_paths"](folder)
     command = [made.ensure_directories(folder).env_exe, "-X", "utf8", "-c", "import ours"]
     subprocess.run(command, env=os.environ | {"LC_ALL": "C"}, check=True)
+
+
+CROWD_OF_THREADS = """
+import ctypes, threading, django
+django.setup()
+together = threading.Barrier(200)
+for _ in range(199):
+    threading.Thread(target=lambda: (bytes(9999), together.wait())).start()
+together.wait()
+ctypes.CDLL(None).malloc_stats()
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc has these heaps")
+def test_threads_share_a_heap_for_each_core(monkeypatch):
+    monkeypatch.delenv("MALLOC_ARENA_MAX", raising=False)
+    command = [sys.executable, "-c", CROWD_OF_THREADS]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    assert 1 <= done.stderr.count("Arena ") <= len(os.sched_getaffinity(0))
