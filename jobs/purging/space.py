@@ -1,7 +1,9 @@
 """What takes a study's space, and how long each thing is kept."""
 
+import os
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from django.core.files.storage import default_storage
@@ -98,11 +100,14 @@ def file_sizes(folder: str) -> Iterator[tuple[str, int]]:
         for stored in storage.bucket.objects.filter(Prefix=f"{root}{folder}/"):
             yield stored.key.removeprefix(root), stored.size
         return
-    for name in files.under(folder):
-        try:
-            yield name, storage.size(name)
-        except FileNotFoundError:  # a job has just deleted it
-            continue
+    # The storage's own `size` is slow, and there is a file for every week of prices.
+    with suppress(FileNotFoundError), os.scandir(storage.path(folder)) as entries:
+        for entry in entries:
+            with suppress(FileNotFoundError):  # a job has just deleted it
+                if entry.is_dir():
+                    yield from file_sizes(f"{folder}/{entry.name}")
+                else:
+                    yield f"{folder}/{entry.name}", entry.stat().st_size
 
 
 def _bytes(rows: QuerySet[Any], column: str) -> int:
