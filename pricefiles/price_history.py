@@ -14,7 +14,7 @@ from pricefiles.days import Span, runs
 from pricefiles.errors import PriceFileError
 from pricefiles.history.archive import Archive, StoredHistory
 from pricefiles.history.grid import NEVER, Flags, PeriodPrices, Rows
-from pricefiles.history.joined import JoinedReports, joins_of
+from pricefiles.history.joined import JoinedReports, joins_of, weeks_between
 from pricefiles.history.periods import LONGEST_HOLE, QUARTER_DAYS, Period, quarters_of, touched
 from pricefiles.history.station_details import STATIONS, described_stations, stored_details
 from pricefiles.import_report import ImportReport
@@ -88,6 +88,16 @@ class History:
         usual = zones.get(self._archive.manifest.get("usual_terminal", ""))
         zone = usual or self.settings.get("timezone")
         return (zone or "").startswith("Australia/")
+
+    def has_clock(self) -> bool:
+        """Dates and daily snapshots have one time a day, which may drift, as with daylight saving.
+
+        For those this reads all the reports.
+        """
+        time = pl.col("time")
+        varies = (time.min() < time.max()).alias("varies")
+        weeks = (week for span in self.spans for week in weeks_between(self._archive, *span))
+        return any(week.group_by(time.dt.date()).agg(varies)["varies"].any() for week in weeks)
 
     def stations(self) -> pl.DataFrame:
         """uuid, name, address, brand, post_code, latitude and longitude, as last reported."""

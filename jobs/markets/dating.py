@@ -104,20 +104,16 @@ class DatedMarkets:
     def _read(self, history: History, progress: Callable[[float, str], object]) -> None:
         spans = self.spans = history.spans
         # Spans bridge holes of two weeks. A crowd is never so long silent, so there it is a gap.
-        covered = spans if len(self.stations) < CROWD else None
+        covered = spans if spans and len(self.stations) < CROWD else None
         total, done = sum((end - start).days + 1 for start, end in spans), 0
         first: dict[int, str] = {}
         latest: dict[int, str] = {}
         changes = []
-        self._summariser = Summariser(self._market, settings=self.settings)
+        clock = not spans or history.has_clock()
+        self._summariser = Summariser(
+            self._market, clock=clock, covered=covered, settings=self.settings
+        )
         for period in history.periods() if spans else []:
-            if not done:
-                # A file may open with a day of standing prices, just before a quarter.
-                others = history.periods() if total > len(period.days) else ()
-                clock = _has_clock(period) or any(map(_has_clock, others))
-                self._summariser = Summariser(
-                    self._market, clock=clock, covered=covered, settings=self.settings
-                )
             stations = np.array([self._number[uuid] for uuid in period.stations["uuid"]], int)
             for number, week in enumerate(period.reports()):
                 share = (done + min(7 * number, len(period.days))) / total
@@ -149,12 +145,3 @@ class DatedMarkets:
             known = ~np.isnan(cost + period.price[:, at])
             count, total = (np.bincount(group[known], of, groups) for of in (None, cost[known]))
             self._wholesale[str(day)] = (total / np.where(count, count, np.nan))[1:]
-
-
-def _has_clock(period: HistoryPeriod) -> bool:
-    """Dates and daily snapshots have one time a day, which may drift, as with daylight saving."""
-    time = pl.col("time")
-    varies = (time.min() < time.max()).alias("varies")
-    return any(
-        week.group_by(time.dt.date()).agg(varies)["varies"].any() for week in period.reports()
-    )
