@@ -9,8 +9,9 @@ Span = tuple[date, date]  # first and last day
 def runs(days: Iterable[date], *, bridge: int = 0) -> list[Span]:
     """Days as spans, joined across gaps of at most `bridge` days."""
     spans: list[Span] = []
+    reach = timedelta(bridge + 1)
     for day in sorted(days):
-        if spans and day - spans[-1][1] <= timedelta(bridge + 1):
+        if spans and day - spans[-1][1] <= reach:
             spans[-1] = (spans[-1][0], day)
         else:
             spans.append((day, day))

@@ -42,6 +42,7 @@ class Days(NamedTuple):
 
 
 NO_DAYS = Days(np.empty(0, int), np.empty(0), np.empty(0))
+MarketDays = tuple[str, Iterator[Days]]  # a market's name, and each of its stations' prices
 
 
 def of_station(study: Study, uuid: str) -> Days:
@@ -69,12 +70,12 @@ def of_stations(study: Study, uuids: Sequence[str]) -> Iterator[Days]:
             yield _with_windows(study, _joined(stored[uuid]), windows[uuid])
 
 
-def of_part(study: Study, part: str, uuids: Sequence[str]) -> Iterator[Days]:
-    """The reported prices of those of these stations that have any in one part."""
-    rows = DailyPrices.objects.filter(study=study, edition=part).order_by("key")
-    for first in range(0, len(uuids), 5 * BATCH):
-        some = rows.filter(key__in=uuids[first : first + 5 * BATCH])
-        yield from map(_unpacked, some.values_list("packed", flat=True))
+def of_part(study: Study, part: str, markets: dict[str, list[str]]) -> Iterator[MarketDays]:
+    """The reported prices of each market's stations that have any in one part."""
+    rows = DailyPrices.objects.filter(study=study, edition=part)
+    packed = dict(rows.values_list("key", "packed"))
+    for market, uuids in markets.items():
+        yield market, (_unpacked(packed[uuid]) for uuid in uuids if uuid in packed)
 
 
 def mean(stations: Iterable[Days]) -> Days:

@@ -1,8 +1,7 @@
 """Making the editions of daily prices, only for the quarters whose inputs have changed."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -31,12 +30,10 @@ def make_means(study: Study, stored: pricefiles.Kept | None, source: str, progre
     for uuid, market in members.items():
         markets[market].append(uuid)
 
-    def means(
-        read: Callable[[list[str]], Iterator[daily.Days]], when: str = ""
-    ) -> Iterator[tuple[str, daily.Days]]:
-        for market, uuids in markets.items():
+    def means(read: Iterator[daily.MarketDays], when: str = "") -> Iterator[tuple[str, daily.Days]]:
+        for market, stations in read:
             progress(0.99, f"Averaging the prices of {market}{when}")
-            yield market, daily.mean(read(uuids))
+            yield market, daily.mean(stations)
 
     parts, placed = {}, ""
     sources = study.imports.values_list("report__files", flat=True)
@@ -44,11 +41,12 @@ def make_means(study: Study, stored: pricefiles.Kept | None, source: str, progre
         for number, quarter in enumerate(_quarters(stored), start=1):
             # A station that opens later changes no earlier mean.
             placed = digest(placed, [(uuid, members.get(uuid)) for uuid in quarter.newcomers])
-            read = partial(daily.of_part, study, digest(quarter.inputs))
+            read = daily.of_part(study, digest(quarter.inputs), markets)
             parts[digest(quarter.inputs, placed)] = means(read, f", quarter {number}")
     if edition != state.means:
         # Windows that came with no reports may start on any day, so they make one part.
-        daily.stage(study, edition, parts or {edition: means(partial(daily.of_stations, study))})
+        whole = ((market, daily.of_stations(study, uuids)) for market, uuids in markets.items())
+        daily.stage(study, edition, parts or {edition: means(whole)})
     # Unless the markets have changed meanwhile, and `refresh` comes round again.
     unchanged = StationState.objects.filter(pk=state.pk, revision=state.revision)
     unchanged.update(means=edition, markets=fingerprint)

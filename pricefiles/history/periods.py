@@ -1,9 +1,9 @@
 """The periods that windows span, and whether the files have reached all of each."""
 
+from calendar import monthrange
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import groupby
 
 from pricefiles.days import Span, days_of, runs
 from pricefiles.options import Options
@@ -47,10 +47,12 @@ def period_of(day: date, options: Options) -> Period:
 
 def quarters_of(spans: list[Span]) -> Iterator[Period]:
     """The spans, cut where a calendar quarter begins."""
-    for span in spans:
-        for _, quarter in groupby(days_of([span]), lambda day: (day.year, (day.month - 1) // 3)):
-            days = list(quarter)
-            yield Period(days[0], len(days))
+    for first, last in spans:
+        while first <= last:
+            month = (first.month + 2) // 3 * 3
+            end = min(last, date(first.year, month, monthrange(first.year, month)[1]))
+            yield Period(first, (end - first).days + 1)
+            first = end + timedelta(1)
 
 
 def touched(changed: set[date], covered: set[date], options: Options) -> list[Period]:

@@ -2,11 +2,12 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from pricefiles.days import runs
@@ -28,21 +29,20 @@ def quarters(stored: StoredHistory, *, carry_days: int) -> Iterator[Quarter]:
     """In order. It reads no reports."""
     archive = Archive(None, stored)
     manifest, joins = archive.manifest, joins_of(archive)
-    details, table = stored_details(archive), archive.get("wholesale")
-    firsts = details.select(
-        JoinedReports(archive).uuids.gather(details["station"]), pl.col("first").dt.date()
-    )
-    options = Options().continuing(manifest["settings"])
+    details, options = stored_details(archive), Options().continuing(manifest["settings"])
+    uuids = JoinedReports(archive).uuids.gather(details["station"]).to_numpy()
+    firsts, seen = details["first"].dt.date().to_numpy(), np.zeros(len(uuids), bool)
+    wholesale = wholesale_inputs(archive, options)
     joined: dict[str, str] = {}  # a join changes nothing before its id first reports
     for period in quarters_of(runs(archive.covered, bridge=LONGEST_HOLE)):
-        newcomers = firsts.filter(pl.col("first") <= period.last)["uuid"].sort().to_list()
-        firsts = firsts.filter(pl.col("first") > period.last)
+        before, seen = seen, firsts <= np.datetime64(period.last)
+        newcomers = sorted(uuids[seen & ~before])
         joined |= {uuid: joins[uuid] for uuid in newcomers if uuid in joins}
         span = [str(period.start), str(period.last)]
         inputs = [
             *(span, manifest["settings"], joined, manifest.get("wholesale_column", False)),
             _weeks(manifest, period.start - timedelta(carry_days), period.last),
-            None if table is None else _wholesale(manifest, table, period, options),
+            wholesale(period),
         ]
         yield Quarter(
             StoredHistory(manifest | {"covered": [span]}, stored.open),
@@ -57,15 +57,23 @@ def _weeks(manifest: dict[str, Any], first: date, last: date) -> list[str | None
     return [manifest["files"].get(f"week-{date.fromordinal(monday)}") for monday in mondays]
 
 
-def _wholesale(
-    manifest: dict[str, Any], table: pl.DataFrame, period: Period, options: Options
-) -> list[Any]:
-    first = period.start - timedelta(options.setting("max_wholesale_gap"))
-    rows = table.filter(pl.col("date").is_between(first, period.last))
-    reach = table.group_by("terminal").agg(pl.max("date").clip(upper_bound=period.last))
+def wholesale_inputs(archive: Archive, options: Options) -> Callable[[Period], list[Any] | None]:
+    """What a period's wholesale prices are made from. The whole table is gone through once."""
+    if (found := archive.get("wholesale")) is None:
+        return lambda period: None
+    table = found.sort(found.columns)
+    dates = table["date"].to_numpy()
+    ends = table.group_by("terminal").agg(pl.max("date")).sort("terminal")
     # These say which terminal is a station's, where there is a choice.
-    places = ("terminals", "station-list") if reach.height > 1 and not options.terminal else ()
-    return [
-        *(frame.sort(frame.columns).write_csv() for frame in (rows, reach)),
-        *map(manifest["files"].get, places),
-    ]
+    places = ("terminals", "station-list") if ends.height > 1 and not options.terminal else ()
+
+    def of(period: Period) -> list[Any]:
+        first = period.start - timedelta(options.setting("max_wholesale_gap"))
+        last = np.datetime64(period.last)
+        rows = table[np.flatnonzero((dates >= np.datetime64(first)) & (dates <= last))]
+        reach = pl.DataFrame(
+            {"terminal": ends["terminal"], "date": np.minimum(ends["date"].to_numpy(), last)}
+        )
+        return [rows.write_csv(), reach.write_csv(), *map(archive.manifest["files"].get, places)]
+
+    return of

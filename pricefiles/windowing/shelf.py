@@ -11,7 +11,7 @@ import polars as pl
 
 from pricefiles.history.archive import Archive
 from pricefiles.history.periods import Period
-from pricefiles.history.quarters import _weeks, _wholesale
+from pricefiles.history.quarters import _weeks, wholesale_inputs
 from pricefiles.options import Options
 from pricefiles.windowing.rules import DropRule, PeriodUnderRules
 from pricefiles.windows import META, Step, Windows
@@ -30,7 +30,7 @@ def name_of(
     archive: Archive, period: Period, options: Options, rules: list[DropRule], margins: bool
 ) -> str:
     """A digest of all that the period is made from, so a later import leaves it as it is."""
-    manifest, table = archive.manifest, archive.get("wholesale") if margins else None
+    manifest = archive.manifest
     first = period.start - timedelta(max(rule.max_gap for rule in rules))
     inputs = [
         *(FORMAT, str(period.start), period.length, rules, margins),
@@ -38,7 +38,7 @@ def name_of(
         {uuid: join["into"] for uuid, join in manifest.get("joins", {}).items()},
         manifest["files"].get("station-list"),
         _weeks(manifest, first, period.last),
-        None if table is None else _wholesale(manifest, table, period, options),
+        wholesale_inputs(archive, options)(period) if margins else None,
     ]
     digest = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
     return f"{period.start}-{digest[:24]}.parquet"
