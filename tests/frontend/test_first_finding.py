@@ -196,7 +196,7 @@ def test_a_cycle_within_the_day_is_in_the_headline(study, client, tick, monkeypa
     market = {"name": "Berlin", "story": "within_day", "headline": "They rise at noon."}
     monkeypatch.setattr(overview, "main_market", lambda _: market)
     page = client.get(HOME).text
-    assert "Prices cycle within the day, and more slowly in" in page
+    assert "Prices cycle within the day. Slower cycles show in" in page
     assert page.count(overview.HIDDEN_CYCLE) == 1
     Study.objects.update(step="hour")
     assert "more slowly" not in client.get(HOME).text
