@@ -78,11 +78,12 @@ class Window(models.Model):
                 condition=Q(completed_at__isnull=True),
                 name="open_windows",
             ),
-            # With all that `dataset.is_random` reads, so that checking results reads no wide row.
+            # With all that `dataset.is_random` and `gallery.quarters` need, to read no wide row.
             models.Index(
                 fields=[
                     *("study", "completed_at", "position", "batch", "target"),
                     *("by_detector", "stoppable", "gold", "cycling", "maybe", "not_cycling"),
+                    "start_date",
                 ],
                 condition=Q(completed_at__isnull=False),
                 name="complete_windows",
