@@ -49,10 +49,10 @@ class Recipe:
 RECIPES = {
     "fast": Recipe(
         "AdamW",
-        rate=0.025,
+        rate=0.04,
         batch=64,
         epochs=30,
-        fewest_steps=900,
+        fewest_steps=700,
         settings=(("beta_2", 0.99), ("clipnorm", 1.0), ("weight_decay", 0.03)),
         scheduled=True,
         long_memory=True,
