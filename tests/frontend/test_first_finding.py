@@ -199,7 +199,7 @@ def test_a_cycle_within_the_day_is_in_the_headline(study, client, tick, monkeypa
     assert "Prices cycle within the day. Slower cycles show in" in page
     assert page.count(overview.HIDDEN_CYCLE) == 1
     Study.objects.update(step="hour")
-    assert "more slowly" not in client.get(HOME).text
+    assert "Slower cycles show" not in client.get(HOME).text
 
 
 def test_the_check_promises_only_what_it_can_give(signed_in, tick):
