@@ -1,6 +1,7 @@
 """The one transaction in which an import takes effect, and the fences before it."""
 
 from dataclasses import asdict
+from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
@@ -24,9 +25,9 @@ def record(
 ) -> None:
     """Make `found` the study's latest import. Call in the transaction that shows its work."""
     study = run.study
+    earlier = study.imports.exclude(imported_at=None).order_by("-imported_at")
     if found.adds_labels or not found.files:
         # Results quote the latest paragraph, which must still say how the windows were made.
-        earlier = study.imports.exclude(imported_at=None).order_by("-imported_at")
         paragraph = earlier.values_list("report__appendix", flat=True).first() or ""
         report["appendix"] = f"{paragraph} {report['appendix']}".strip()
     found.earlier_manifest = history.shortened(history.manifest(study), manifest)
@@ -34,6 +35,9 @@ def record(
     study.imports.update(manifest=None)
     found.manifest, found.report, found.preview = manifest, report, None
     found.imported_at, found.undone_at = timezone.now(), None
+    if last := earlier.values_list("imported_at", flat=True).first():
+        # The clock may have been put back, and an undo out of order would lose reports.
+        found.imported_at = max(found.imported_at, last + timedelta(milliseconds=1))
     found.save()
     Job.objects.filter(pk=run.job.pk).update(result={})  # nothing is left to take back
     action = f"Imported {found}" if found.files else str(found)

@@ -76,6 +76,15 @@ def test_an_import_keeps_only_the_names_that_it_replaced(
     assert stored == set(before["files"].values())
 
 
+def test_imports_keep_their_order_when_the_clock_is_put_back(study, bring, take_back, right, wrong):
+    bring(right)
+    study.imports.update(imported_at=timezone.now() + timedelta(hours=1))
+    before = state(study)
+    bring(wrong)
+    take_back()
+    assert state(study) == before
+
+
 def test_margins_are_taken_back_with_the_windows_that_they_cost(study, bring, take_back, tmp_path):
     bring(own_csv(tmp_path / "p.csv", daily_rows(range(60))), days=30)
     before = state(study)
