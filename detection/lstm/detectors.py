@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from detection.errors import DetectionError
 from detection.lstm.channels import ChangeChannel, EnsembleChannels, stored
 from detection.lstm.network import Singles, Weights, logits, shapes
-from detection.lstm.recipes import RECIPES, Recipe
+from detection.lstm.recipes import ONE_CHANNEL_RECIPES, RECIPES, Recipe
 from detection.measures.blocks import for_each_block
 from detection.methods.base import Detector, Progress, State
 from detection.series import Flags, Floats, Series, as_series
@@ -26,6 +26,7 @@ class LSTMDetector(Detector):
     """
 
     _channel_kind: type[ChangeChannel] = ChangeChannel
+    _recipes = ONE_CHANNEL_RECIPES
 
     def __init__(
         self,
@@ -57,7 +58,7 @@ class LSTMDetector(Detector):
     def _recipe(self) -> Recipe:
         if self.recipe not in tuple(RECIPES):
             raise DetectionError(f"recipe must be 'fast' or 'paper', not {self.recipe!r}.")
-        return RECIPES[self.recipe]
+        return self._recipes[self.recipe]
 
     def _fit(self, series: Series, cycling: Flags, progress: Progress) -> None:
         recipe, rng = self._recipe(), np.random.default_rng(self.random_state)
@@ -96,3 +97,4 @@ class ELSTMDetector(LSTMDetector):
     """Method 10: the same network reads a periodogram and the other methods' statistics too."""
 
     _channel_kind = EnsembleChannels
+    _recipes = RECIPES

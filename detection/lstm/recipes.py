@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -49,10 +49,10 @@ class Recipe:
 RECIPES = {
     "fast": Recipe(
         "AdamW",
-        rate=0.04,
+        rate=0.025,
         batch=64,
         epochs=30,
-        fewest_steps=700,
+        fewest_steps=900,
         settings=(("beta_2", 0.99), ("clipnorm", 1.0), ("weight_decay", 0.03)),
         scheduled=True,
         long_memory=True,
@@ -61,6 +61,8 @@ RECIPES = {
     ),
     "paper": Recipe("RMSprop", rate=0.0005, batch=30, epochs=100, dropout=0.5, validation=0.1),
 }
+# With no hidden channels to bring in halfway, fewer steps learn as much.
+ONE_CHANNEL_RECIPES = RECIPES | {"fast": replace(RECIPES["fast"], rate=0.04, fewest_steps=700)}
 
 
 def hold_out(cycling: Flags, share: float, rng: Generator) -> Flags:
