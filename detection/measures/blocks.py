@@ -6,9 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 MAX_THREADS = 8  # beyond this, threads mostly wait for Python's lock
+SCRATCH_BYTES = 16 * 2**20
 
 
 def for_each_block(rows: int, size: int, work: Callable[[slice], None]) -> None:
@@ -17,6 +19,9 @@ def for_each_block(rows: int, size: int, work: Callable[[slice], None]) -> None:
         if len(blocks) == 1:
             work(blocks[0])
             return
+        # Unless it has seen so large an array freed, glibc gives the system its memory back after
+        # each block, and faulting it in again takes nearly as long as the work.
+        np.empty(SCRATCH_BYTES, np.uint8)
         with ThreadPoolExecutor(cores()) as pool:
             list(pool.map(work, blocks))
 

@@ -8,7 +8,6 @@ import numpy as np
 from detection.series import Floats
 
 PERIODS = 300
-IN_CACHE = 334  # windows whose periodograms are held at once
 BAND_EDGES = (0, 0.15, 0.4, 1)  # as shares of the periods
 NAMES = tuple(
     f"{spectrum}_{summary}"
@@ -20,13 +19,8 @@ Band = tuple[slice, Floats, Floats | None]  # periods, and their waves, perhaps 
 
 
 def measure(centred: Floats) -> dict[str, Floats]:
-    starts = range(0, centred.shape[1], IN_CACHE)
-    powers = (lomb_scargle(centred[:, start : start + IN_CACHE]) for start in starts)
     spectrum = fourier(centred)
-    found = (
-        *_summarise(spectrum, _highest_peak(spectrum)),
-        *np.hstack([_summarise(power) for power in powers]),
-    )
+    found = (*_summarise(spectrum, _highest_peak(spectrum)), *_summarise(lomb_scargle(centred)))
     return dict(zip(NAMES, found, strict=True))
 
 
