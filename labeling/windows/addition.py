@@ -9,7 +9,6 @@ import time
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import closing, contextmanager
-from datetime import date
 from itertools import islice
 
 import numpy as np
@@ -83,7 +82,6 @@ class Addition:
         self.label_counts: Counter[int] = Counter()
         self.ranges: list[float] = []
         self.unwritten: list[list[NewWindow]] = []
-        self.unwritten_keys: set[tuple[str, date]] = set()
 
     def close(self) -> None:
         self.waiting.file.close()
@@ -94,13 +92,11 @@ class Addition:
             self.label_counts.update(len(new.labels) for new in batch)
             if len(self.ranges) < SPAN_SAMPLE:
                 self.ranges += [np.ptp(w.price if w.margin is None else w.margin) for w in batch]
-            keys = {(new.uuid, new.start_date) for new in batch}
             is_slow = any(new.labels for new in batch)  # so it gets a commit to itself
-            if is_slow or not keys.isdisjoint(self.unwritten_keys):  # a repeat must find its twin
+            if is_slow or self._repeats_unwritten(batch):  # a repeat must find its twin
                 self._write()
             if fresh := self._set_aside_known(batch):
                 self.unwritten.append(fresh)
-                self.unwritten_keys |= keys
                 self.outcome.counts["added"] += len(fresh)
             if is_slow or len(self.unwritten) >= self._batches_a_commit():
                 self._write()
@@ -141,6 +137,10 @@ class Addition:
             study.members.update(cursor=0)  # new windows fall anywhere in the random order
             self.trace.batch = study.batches
 
+    def _repeats_unwritten(self, batch: list[NewWindow]) -> bool:
+        keys = {(new.uuid, new.start_date) for new in batch}
+        return any((new.uuid, new.start_date) in keys for fresh in self.unwritten for new in fresh)
+
     def _batches_a_commit(self) -> int:
         """A commit rewrites pages all over the random order's indexes, so it grows with them."""
         size = self.study.window_count + self.outcome.counts["added"]
@@ -151,7 +151,7 @@ class Addition:
             with briefly(self.fence):
                 for fresh in self.unwritten:
                     insert(self.study, fresh, batch=self.study.batches + 1, source=self.source)
-        self.unwritten, self.unwritten_keys = [], set()
+            self.unwritten = []
 
     def _validate_grid(self, batch: list[NewWindow], step: str) -> None:
         study, has_margin = self.study, batch[0].margin is not None
